@@ -1,0 +1,1 @@
+"""Facility location and pricing in the plane, solved exactly."""

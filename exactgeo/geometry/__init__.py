@@ -1,0 +1,1 @@
+"""Exact predicates and constructions, and the compiled filters in front of them."""

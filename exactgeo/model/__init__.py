@@ -1,0 +1,1 @@
+"""Plain immutable data that the other layers pass around."""

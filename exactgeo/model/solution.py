@@ -1,0 +1,47 @@
+"""What a solver found, and what it proved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from exactgeo.model.customers import Customers
+from exactgeo.model.question import Question
+from exactgeo.numbers.algebraic import RealAlgebraic
+
+Status = Literal["optimal", "time_limit", "interrupted", "feasible", "infeasible"]
+
+LOST = -1
+
+
+@dataclass(frozen=True)
+class Facility:
+    x: RealAlgebraic
+    y: RealAlgebraic
+    existing: bool = False
+    price: RealAlgebraic | None = None  # under mill pricing only
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A plan with a proven upper bound on every plan's revenue.
+
+    When all must be served and no plan is known, there is no price and no facility.
+    """
+
+    market: Customers
+    question: Question
+    status: Status
+    price: RealAlgebraic | None  # None under mill pricing
+    revenue: RealAlgebraic
+    upper_bound: RealAlgebraic
+    facilities: tuple[Facility, ...]  # the existing ones first
+    assignment: NDArray[np.int32]  # for each row, the facility it buys at, or LOST
+    tight: tuple[int, ...] = ()  # rows whose budget is met exactly
+    sites: Literal["line", "plane"] | None = None  # where mill pricing allowed facilities
+    # Ascending (price, demand): from that price on, no plan wins more than that demand.
+    envelope: tuple[tuple[mpq, mpq], ...] = ()

@@ -1,0 +1,1 @@
+"""Exact numbers: parsing, real algebraic numbers and arithmetic in Q(p)."""
