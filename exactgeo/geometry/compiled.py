@@ -1,0 +1,43 @@
+"""How hot loops are compiled: cached, without the GIL, and in strict IEEE arithmetic."""
+
+import logging
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from exactgeo.geometry.filters import FILTERS
+
+__all__ = ["FILTERS", "compiled"]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """numba's cache sees only the function's own file, so keep its callees and constants there."""
+    options: dict[str, Any] = {"nogil": True, "fastmath": False, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no cache folder can be written: compile in every process
+        return cast(Function, numba.njit(**options)(function))
+
+
+@cache
+def _announce_once() -> None:
+    logging.getLogger("exactgeo").info(
+        "Compiling the solver for this machine. Later runs reuse the result if it can be cached."
+    )
+
+
+class _Announcer(event.Listener):
+    def on_start(self, happening: Any) -> None:
+        if happening.data["dispatcher"].py_func.__module__.startswith("exactgeo."):
+            _announce_once()
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,119 @@
+"""A market shifted and scaled into the unit square, and rounded to floats with a known error.
+
+docs/filters.md derives the bound that MARGIN stands for.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from exactgeo.geometry.filters import FILTERS
+from exactgeo.model.column import Column
+from exactgeo.model.customers import Customers
+
+Floats = NDArray[np.float64]
+Rows = NDArray[np.intp]
+
+MARGIN = 2.0**-46
+# No two points of the unit square are this far apart, so a larger radius reaches no further.
+FULL_REACH = 2.0
+# A radius that is the difference of two numbers above this has lost too many digits to be of use.
+_CANCELLATION = 2.0**12
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The square that holds the customers, and a price that none of them can exceed.
+
+    In units of `side` and `price`, row j stands at (x[j], y[j]) and its disc at price p has radius
+    reach[j] - slope[j] * p. NaN stands for a number beyond the floats' range: it fails every
+    comparison, and the filters are written so that this means "undecided".
+    """
+
+    market: Customers
+    buyers: Rows  # the rows of positive demand; the other rows' discs are empty
+    left: mpq
+    bottom: mpq
+    side: mpq
+    price: mpq
+    x: Floats
+    y: Floats
+    reach: Floats
+    slope: Floats
+
+    @classmethod
+    def of(cls, market: Customers) -> Frame:
+        buys = market.demand.positive()
+        buyers = np.flatnonzero(buys)
+        xs, ys = (c.take(buyers) if len(buyers) else c for c in (market.x, market.y))
+        left, bottom = xs.min(), ys.min()
+        side = max(xs.max() - left, ys.max() - bottom) or mpq(1)
+        price = _price_ceiling(market, buyers)
+        reach = _ratio(market.budget, market.travel_cost, 1 / side)
+        slope = _ratio(market.demand, market.travel_cost, (price or 1) / side)
+        if FILTERS.undecided:
+            reach[:] = np.nan
+        reach[~buys], slope[~buys] = -1.0, 0.0
+        # Inside the square, only a coordinate below 2**-300 is out of range.
+        x, y = (
+            np.where(buys, np.nan_to_num(column.floats(origin, side)), 0.0)
+            for column, origin in ((market.x, left), (market.y, bottom))
+        )
+        return cls(market, buyers, left, bottom, side, price, x, y, reach, slope)
+
+    def radii(self, price: mpq, rows: Rows | slice = slice(None)) -> tuple[Floats, Floats]:
+        """Radii a margin below and above the true ones, to compare with distances within the square."""
+        reach, cost = self.reach[rows], self.slope[rows] * moderate_float(price / (self.price or 1))
+        size = np.abs(reach) + np.abs(cost)
+        radius, margin = reach - cost, MARGIN * (size + 1)
+        if not FILTERS.undecided:
+            blurred = ~((size < _CANCELLATION) | (np.abs(radius) > margin + FULL_REACH))
+            if blurred.any():
+                exact = np.arange(len(self.x))[rows][blurred]
+                radius[blurred] = [self._clipped_radius(row, price) for row in exact.tolist()]
+                margin[blurred] = MARGIN * (FULL_REACH + 1)
+        return radius - margin, radius + margin
+
+    def locate(self, x: mpq, y: mpq) -> tuple[float, float]:
+        """A point in the frame's units. NaN if it is absurdly far outside."""
+        u, v = (x - self.left) / self.side, (y - self.bottom) / self.side
+        return (float(u), float(v)) if max(abs(u), abs(v)) < 2**300 else (np.nan, np.nan)
+
+    def point(self, u: float | mpq, v: float | mpq) -> tuple[mpq, mpq]:
+        """The inverse of `locate`, exactly."""
+        return self.left + self.side * mpq(u), self.bottom + self.side * mpq(v)
+
+    def _clipped_radius(self, row: int, price: mpq) -> float:
+        _, _, demand, budget, travel_cost = self.market.customer(row)
+        radius = (budget - demand * price) / (travel_cost * self.side) if demand else -1
+        return float(max(-1, min(mpq(FULL_REACH), radius)))
+
+
+def moderate_float(value: mpq) -> float:
+    """The nearest float, or NaN where a product with it could leave the normal range."""
+    return float(value) if not value or mpq(1, 2**100) < abs(value) < 2**100 else np.nan
+
+
+def _ratio(top: Column, bottom: Column, factor: mpq) -> Floats:
+    """factor * top / bottom within a relative 2**-49, or NaN."""
+    top_unit, bottom_unit = top.max() or 1, bottom.max() or 1
+    with np.errstate(divide="ignore", invalid="ignore"):
+        quotient = top.floats(unit=top_unit) / bottom.floats(unit=bottom_unit)
+    return quotient * moderate_float(factor * top_unit / bottom_unit)
+
+
+def _price_ceiling(market: Customers, buyers: Rows) -> mpq:
+    """The highest budget / demand, or very little more."""
+    budget, demand = market.budget.take(buyers), market.demand.take(buyers)
+    if not len(buyers) or not budget.max():
+        return mpq(0)
+    scale = budget.max() / demand.max()
+    highest = _ratio(budget, demand, 1 / scale).max()
+    if np.isnan(highest):
+        return max(b / d for b, d in zip(budget, demand, strict=True))
+    mantissa, exponent = np.frexp(highest * (1 + MARGIN))
+    return scale * mpq(int(np.ceil(mantissa * 2**20)), 2**20) * mpq(2) ** int(exponent)
