@@ -1,0 +1,29 @@
+"""Optional libraries, imported when first needed."""
+
+from importlib import import_module
+from types import ModuleType
+
+from exactgeo.errors import InputError
+
+_EXTRAS = {
+    "dask": "cluster",
+    "distributed": "cluster",
+    "matplotlib": "plot",
+    "openpyxl": "sheets",
+    "pandas": "frames",
+    "pyproj": "geo",
+    "python_calamine": "sheets",
+}
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    """The module, or an InputError that names the extra to install. `purpose` opens the message."""
+    library = module.partition(".")[0]
+    try:
+        return import_module(module)
+    except ImportError as error:
+        extra = _EXTRAS[library]
+        raise InputError(
+            f'{purpose} needs {library}, which could not be imported ({error}). Install the "{extra}" extra: '
+            f'in the exactgeo folder, run pip install ".[{extra}]"'
+        ) from error
