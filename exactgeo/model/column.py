@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,40 @@ class Column:
             if max(map(abs, rationals), default=0) * common < NUMERATOR_LIMIT:
                 return cls(np.array([int(value * common) for value in rationals], np.int64), int(common))
         return cls(np.fromiter(rationals, object, len(rationals)))
+
+    @classmethod
+    def of_decimals(
+        cls, mantissas: NDArray[np.int64], places: NDArray[Any], others: Mapping[int, mpq]
+    ) -> Column:
+        """Row j is `others[j]` if there is one, else mantissas[j] / 10**places[j], with at most 18 places.
+
+        The mantissas are below NUMERATOR_LIMIT in size, and 0 in the rows of `others`.
+        """
+        most = int(places.max(initial=0))
+        if not most and not others:
+            return cls(mantissas)
+        rest = cls.of(others.values())
+        common = math.lcm(10**most, rest.denominator)
+        if (
+            rest.is_compact
+            and max(rest._largest(), 1) * (common // rest.denominator) < NUMERATOR_LIMIT > common
+        ):
+            factors = np.array([common // 10**count for count in range(most + 1)])
+            if (np.abs(mantissas) < (NUMERATOR_LIMIT // factors)[places]).all():
+                numerators = mantissas * factors[places]
+                numerators[list(others)] = rest.numerators * (common // rest.denominator)
+                return cls(numerators, common)._in_lowest_terms()
+        powers = np.broadcast_to(10 ** places.astype(np.int64), mantissas.shape)
+        rationals = np.fromiter(map(mpq, mantissas.tolist(), powers.tolist()), object, len(mantissas))
+        for row, value in others.items():
+            rationals[row] = value
+        return cls(rationals)
+
+    def _in_lowest_terms(self) -> Column:
+        divisor = math.gcd(self.denominator, *self.numerators[:64].tolist())  # nearly always 1 already
+        if divisor > 1:
+            divisor = math.gcd(divisor, int(np.gcd.reduce(self.numerators % divisor)))
+        return self if divisor == 1 else Column(self.numerators // divisor, self.denominator // divisor)
 
     @classmethod
     def constant(cls, value: mpq, length: int) -> Column:
@@ -84,6 +119,11 @@ class Column:
             return Column(self.numerators * other.numerators, self.denominator * other.denominator)
         return Column.of(a * b for a, b in zip(self, other, strict=True))
 
+    def with_zeros_as_one(self) -> Column:
+        if self.is_compact and self.denominator < NUMERATOR_LIMIT:
+            return Column(np.where(self.numerators == 0, self.denominator, self.numerators), self.denominator)
+        return Column.of(value or 1 for value in self)
+
     def take(self, rows: Rows) -> Column:
         return Column(self.numerators[np.asarray(rows, np.intp)], self.denominator)
 
@@ -109,9 +149,9 @@ class Column:
         overflow or underflow.
         """
         shift, factor = mpq(origin) * self.denominator, 1 / (mpq(unit) * self.denominator)
-        if self.is_compact and shift.denominator == 1 and abs(shift) < NUMERATOR_LIMIT:
-            if mpq(1, 2**300) < factor < 2**236:
-                return (self.numerators - int(shift)).astype(np.float64) * float(factor)
+        stays_compact = self.is_compact and shift.denominator == 1 and abs(shift) < NUMERATOR_LIMIT
+        if stays_compact and mpq(1, 2**300) < factor < 2**236:
+            return (self.numerators - int(shift)).astype(np.float64) * float(factor)
         return np.array([_moderate_float((n - shift) * factor) for n in self.numerators.tolist()], np.float64)
 
     def _largest(self) -> int:

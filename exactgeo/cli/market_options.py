@@ -1,0 +1,61 @@
+"""The MARKET argument and the options that say how to read it."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+_MOST_SKIPPED = 1_000_000
+
+
+def _row_numbers(context: click.Context, option: click.Parameter, text: str | None) -> set[int] | None:
+    if text is None:
+        return None
+    rows: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part.strip())
+        span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+        if not 0 < len(span) <= _MOST_SKIPPED:
+            raise click.BadParameter("give row numbers, such as 14 or 2,30-32.")
+        rows.update(span)
+    return rows
+
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "id": {"metavar": "COLUMN", "help": "Which column holds the ids."},
+    "x": {"metavar": "COLUMN", "help": "Which column holds x."},
+    "y": {"metavar": "COLUMN", "help": "Which column holds y, or 0 for customers on a line."},
+    "lon": {"metavar": "COLUMN", "help": "Which column holds the longitude, in degrees."},
+    "lat": {"metavar": "COLUMN", "help": "Which column holds the latitude, in degrees."},
+    "demand": {"metavar": "COLUMN|NUMBER", "help": "A column, or one demand for everyone."},
+    "budget": {"metavar": "COLUMN|NUMBER", "help": "A column, or one budget for everyone."},
+    "travel_cost": {"metavar": "COLUMN|NUMBER", "help": "A column, or one cost per distance for everyone."},
+    "per_unit": {"is_flag": True, "help": "Budget and travel cost are per unit of demand."},
+    "crs": {"metavar": "CRS", "help": "The projection for longitude and latitude, such as EPSG:32633."},
+    "sheet": {"metavar": "NAME", "help": "Which sheet of a workbook."},
+    "decimal": {"metavar": ".|,", "help": "The decimal mark, where 1.200 could be 1200 or 1.2."},
+    "encoding": {"metavar": "NAME", "help": "The text encoding, such as cp1250."},
+    "row_ids": {"is_flag": True, "help": "Number the customers from 1, whatever ids the file has."},
+    "skip_rows": {"metavar": "ROWS", "callback": _row_numbers, "help": "Rows to leave out, such as 2,30-32."},
+    "keep_totals": {"is_flag": True, "help": "A row that looks like totals is a customer."},
+}
+
+
+def market_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds the argument and its options to a command, which receives `market: Market` in their place."""
+
+    @functools.wraps(command)
+    def with_market(*arguments: Any, market: str, **others: Any) -> Any:
+        from exactgeo.api.market import read_market
+
+        options = {name: others.pop(name) for name in _OPTIONS}
+        return command(*arguments, market=read_market(market, **options), **others)
+
+    decorated: Callable[..., Any] = with_market
+    for name, settings in reversed(_OPTIONS.items()):
+        decorated = click.option("--" + name.replace("_", "-"), **settings)(decorated)
+    return click.argument("market", type=click.Path(allow_dash=True, readable=False))(decorated)

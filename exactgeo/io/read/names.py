@@ -1,0 +1,67 @@
+"""What a header says about its column."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+# For each role, the names that state it and the names that only suggest it. Spaces are ignored.
+_NAMES = {
+    "id": (
+        "id, identifier, customer id, client id",
+        "name, customer, customer name, client, label, town, city, place, node",
+    ),
+    "x": (
+        "x",
+        "x coord, x coordinate, coord x, coordinate x, x pos, pos x, point x, easting, east, position",
+    ),
+    "y": ("y", "y coord, y coordinate, coord y, coordinate y, y pos, pos y, point y, northing, north"),
+    "lon": ("lon, long, lng, longitude", "longitud, längengrad"),
+    "lat": ("lat, latitude", "latitud, breitengrad"),
+    "demand": (
+        "demand",
+        "demands, quantity, qty, units, volume, weight, population, pop, nachfrage, demande, demanda",
+    ),
+    "budget": ("budget", "budgets, willingness to pay, wtp, max spend, spending limit, presupuesto"),
+    "travel_cost": (
+        "travel cost",
+        "travel costs, travel, transport cost, transport costs, transportation cost, shipping cost, "
+        "distance cost, cost per km, cost per mile, cost per distance",
+    ),
+}
+_UNIT = re.compile(r"(?<=.)(?: in| per)? (?:k?m|mi|miles?|ft|deg|degrees|dd|wgs84|eur|usd|gbp|chf)$")
+
+
+def words(name: str) -> list[str]:
+    """The words of a header, without case, accents or punctuation."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    letters = (c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
+    return "".join(c if c.isalnum() else " " for c in letters).split()
+
+
+def key(name: str) -> str:
+    return "".join(words(name))
+
+
+_ROLES = {
+    name.replace(" ", "").replace("ä", "a"): (role, rank)
+    for role, ranks in _NAMES.items()
+    for rank, names in enumerate(ranks)
+    for name in names.split(",")
+}
+
+
+def role_of(name: str) -> tuple[str, int] | None:
+    """The role that a header names, with rank 0 if it states it and 1 if it suggests it, units aside."""
+    name = name[:200]
+    if known := _ROLES.get(key(name)):
+        return known
+    bare = " ".join(words(re.sub(r"[(\[].*[)\]]", " ", name)))
+    return _ROLES.get(key(bare)) or _ROLES.get(key(_UNIT.sub("", bare)))
+
+
+def angle_named(name: str) -> str | None:
+    """The role lon or lat, if a word of the header says so, as in store_lat."""
+    roles = {_ROLES.get(word.rstrip("0123456789"), ("", 0))[0] for word in [*words(name), key(name)]}
+    angles = roles & {"lon", "lat"}
+    return angles.pop() if len(angles) == 1 else None

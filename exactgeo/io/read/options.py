@@ -1,0 +1,47 @@
+"""What a user can say about a table."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import Any, SupportsFloat, TypedDict
+
+from exactgeo.errors import InputError
+
+Number = SupportsFloat | str
+
+
+class Options(TypedDict, total=False):
+    """The options of the command line, as keywords. docs/files.md describes them."""
+
+    id: str | None
+    x: str | None
+    y: Number | None
+    lon: str | None
+    lat: str | None
+    demand: Number | None
+    budget: Number | None
+    travel_cost: Number | None
+    per_unit: bool
+    row_ids: bool
+    crs: Any
+    sheet: str | None
+    decimal: str | None
+    encoding: str | None
+    skip_rows: Collection[int] | None
+    keep_totals: bool
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def check_options(options: Mapping[str, Any]) -> None:
+    if unknown := options.keys() - Options.__annotations__.keys():
+        known = ", ".join(Options.__annotations__)
+        raise TypeError(f"there is no option {min(unknown)!r}. The options are {known}")
+    if options.get("decimal") not in (None, ".", ","):
+        raise InputError(f'--decimal is "." or ",", not "{options["decimal"]}".')
+    given = {name for name, value in options.items() if value is not None and value is not False}
+    for one, other in ("x", "lon"), ("x", "lat"), ("y", "lon"), ("y", "lat"), ("id", "row_ids"):
+        if one in given and other in given:
+            raise InputError(f"Give {flag(one)} or {flag(other)}, not both.")

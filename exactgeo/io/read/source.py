@@ -1,0 +1,149 @@
+"""The bytes of a file, and their text as UTF-8."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import logging
+import os
+import sys
+from typing import IO, Any
+
+from exactgeo.errors import InputError
+
+log = logging.getLogger("exactgeo")
+
+Source = str | os.PathLike[str] | IO[Any]
+
+MAX_BYTES = 2_000_000_000  # so that a position in a file fits in 32 bits
+
+_BLOCK = 1 << 26
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # begins like that of UTF-16, so it comes first
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = [*(f"cp{number}" for number in range(1250, 1259)), "cp874", "cp932", "gbk", "cp949", "cp950"]
+
+
+def name_of(source: Source) -> str:
+    if isinstance(source, str | os.PathLike):
+        return "standard input" if source == "-" else os.fspath(source)
+    if not hasattr(source, "read"):
+        kind = type(source).__name__
+        raise InputError(f"Expected a path or an open file, not a {kind}. Tables go to Market.from_frame.")
+    return str(getattr(source, "name", "the stream"))
+
+
+def load(source: Source) -> bytes:
+    """The content of a path, of standard input ("-") or of an open file. Gzip is unpacked."""
+    name = name_of(source)
+    try:
+        if source == "-":
+            data = _read(getattr(sys.stdin, "buffer", sys.stdin), name)
+        elif isinstance(source, str | os.PathLike):
+            with open(source, "rb") as file:
+                _check_size(os.fstat(file.fileno()).st_size, name)
+                data = _read(file, name)
+        else:
+            data = _read(source, name)
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror or error}.") from error
+    except UnicodeError as error:
+        raise InputError(f"{name}: is not {error}. Open it in binary mode.") from error
+    return _unpack(data, name) if data.startswith(b"\x1f\x8b") else data
+
+
+def _read(file: Any, name: str) -> bytes:
+    blocks, size = [], 0
+    while block := file.read(_BLOCK):
+        blocks.append(block.encode() if isinstance(block, str) else block)
+        size += len(blocks[-1])
+        _check_size(size, name)
+    return b"".join(blocks)
+
+
+def _check_size(size: int, name: str) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{name}: is larger than the limit of {MAX_BYTES:,} bytes.")
+
+
+def _unpack(data: bytes, name: str) -> bytes:
+    import gzip
+    import zlib
+
+    try:
+        return _read(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: is a damaged gzip file: {error}.") from error
+
+
+def as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
+    """The same text in UTF-8, with no byte-order mark and with lines that end in a line feed."""
+    encoding = encoding or _marked_encoding(data)
+    if encoding or not data.isascii():
+        text = _decode(data, name, encoding) if encoding else _decode_unmarked(data, name)
+        data = text.replace("\ufeff", "").encode()
+        _check_size(len(data), name)
+    if b"\0" in data:
+        raise InputError(f"{name}: is not text. Save it as CSV, .xlsx, .ods, JSON or GeoJSON.")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # A table is mostly digits and separators, which in UTF-16 have one zero byte each.
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > max(len(data[:2000]) // 8, 8 * min(even, odd)):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _decode(data: bytes, name: str, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise InputError(f'--encoding: there is no text encoding "{encoding}".') from None
+    except UnicodeError as error:
+        place = f"{name}, line {_line_of(error)}" if isinstance(error, UnicodeDecodeError) else name
+        raise InputError(f"{place}: is not valid {encoding}. Name the encoding with --encoding.") from None
+
+
+def _line_of(error: UnicodeDecodeError) -> int:
+    return error.object.count(b"\n", 0, error.start) + 1
+
+
+def _decode_unmarked(data: bytes, name: str) -> str:
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        if b"\0" in data:
+            return "\0"  # refused by the caller, as not text
+        if not data[: data.rfind(b"\n", 0, error.start) + 1].isascii():
+            return _decode(data, name, "utf-8")  # whole lines of UTF-8 came first, so it is damaged
+    encoding = _guess_code_page(data)
+    text = _decode(data, name, encoding)
+    log.info("%s is not UTF-8 and is read as %s. If names look wrong, give --encoding.", name, encoding)
+    return text
+
+
+def _guess_code_page(data: bytes) -> str:
+    """The likeliest Windows code page. Where the text fits several equally well, the Western one."""
+    from charset_normalizer import from_bytes
+
+    words = data[:4_000_000].translate(bytes.maketrans(b',;"', b"   ")).split()
+    sample = b" ".join([word for word in words if not word.isascii()][:2000])
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
+    if not matches:
+        return "cp1252"
+    # Accents are scattered among plain letters. Other scripts fill whole words.
+    is_latin = 2 * sum(byte > 127 for byte in sample) < len(sample) or len(sample) < 8
+    best = [match for match in matches if match.chaos <= matches[0].chaos]
+    is_western = is_latin and any("cp1252" in match.could_be_from_charset for match in best)
+    return "cp1252" if is_western else matches[0].encoding

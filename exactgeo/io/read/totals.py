@@ -1,0 +1,51 @@
+"""A row of totals must never become a customer."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+from exactgeo.errors import InputError
+from exactgeo.io.read.names import words
+from exactgeo.io.read.table import Table, quoted
+from exactgeo.model.column import Column
+
+_LABELS = {
+    "total",
+    "totals",
+    "totale",
+    "totaal",
+    "subtotal",
+    "sum",
+    "summe",
+    "suma",
+    "somme",
+    "gesamt",
+    "итого",
+}
+_QUALIFIERS = {"grand", "sub", "all", "overall", "general", "of", "customers"}
+
+
+def refuse_labelled_totals(table: Table, coordinates: Collection[int]) -> None:
+    """Looks for a label such as "Total" in the first and last rows, and a last row without coordinates."""
+    last = len(table.rows) - 1
+    for row in dict.fromkeys([0, *range(max(last - 3, 0), last + 1)]):
+        for column in range(len(table.header)):
+            label = set(words(table.text(row, column)[:40]))
+            if label & _LABELS and label <= _LABELS | _QUALIFIERS:
+                raise _totals(table, row, f"it says {quoted(table.text(row, column))}")
+    if last and not any(table.text(last, column) for column in coordinates):
+        remedy = f"If it is a totals row or a footnote, leave it out with --skip-rows {table.rows[last]}."
+        raise table.error(last, min(coordinates), f"the cell is empty. {remedy}")
+
+
+def refuse_summed_totals(table: Table, numbers: Mapping[int, Column]) -> None:
+    """Looks for a last row that is the sum of three or more others, in every column, not by zeros alone."""
+    last = len(table.rows) - 1
+    is_telling = last >= 3 and sum(column[last] != 0 for column in numbers.values()) >= 3
+    if is_telling and all(column.sum() == 2 * column[last] for column in numbers.values()):
+        raise _totals(table, last, "it is the sum of the rows above")
+
+
+def _totals(table: Table, row: int, reason: str) -> InputError:
+    remedy = f"Leave it out with --skip-rows {table.rows[row]}, or keep it as a customer with --keep-totals."
+    return table.error(row, None, f"looks like a totals row: {reason}. {remedy}")
