@@ -1,0 +1,110 @@
+"""`check`: hands a market and a certificate to the independent checker, and words its answer."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactgeo.checker.proof import check_certificate
+from exactgeo.checker.records import Rejected
+from exactgeo.checker.roots import Root
+from exactgeo.errors import InputError
+from exactgeo.files import PathLike
+from exactgeo.io.write.wording import describe_question, labelled, with_exact_form
+from exactgeo.model.certificate import Certificate
+from exactgeo.model.column import Column
+from exactgeo.model.customers import Customers
+from exactgeo.model.question import Question
+from exactgeo.numbers.algebraic import RealAlgebraic, real_roots
+
+_PROVEN = {
+    "optimal": "The plan earns its revenue, and no plan earns more.",
+    "infeasible": "No price lets these facilities serve everyone.",
+}
+_PROVEN_IF_CUT_SHORT = "The search was cut short. No plan earns more than the upper bound."
+
+
+@dataclass(frozen=True)
+class Check:
+    """What a certificate proves, or the reason why it proves nothing. True if it is valid."""
+
+    valid: bool
+    reason: str | None = None
+    status: str | None = None
+    question: Question | None = None
+    revenue: RealAlgebraic | None = None
+    upper_bound: RealAlgebraic | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_json(self) -> dict[str, Any]:
+        """What `exactgeo check --json` prints."""
+        if self.question is None or self.revenue is None or self.upper_bound is None:
+            return {"valid": False, "reason": self.reason}
+        price = self.question.price
+        return {
+            "valid": True,
+            "status": self.status,
+            "revenue": self.revenue.to_json(),
+            "upper_bound": self.upper_bound.to_json(),
+            "question": {
+                "facilities": self.question.facilities,
+                "price": None if price is None else str(price),
+                "serve_all": self.question.serve_all,
+                "existing": [[str(x), str(y)] for x, y in self.question.existing],
+            },
+        }
+
+    def __str__(self) -> str:
+        if self.question is None or self.revenue is None or self.upper_bound is None:
+            return f"The certificate is rejected at {self.reason}."
+        rows = [("Question", describe_question(self.question))]
+        rows += [("Already open", f"({x}, {y})") for x, y in self.question.existing]
+        rows.append(("Status", str(self.status)))
+        if self.status != "infeasible":
+            rows.append(("Revenue", with_exact_form(self.revenue)))
+            rows.append(("Upper bound", with_exact_form(self.upper_bound)))
+        proven = _PROVEN.get(str(self.status), _PROVEN_IF_CUT_SHORT)
+        return "\n".join([f"The certificate is valid. {proven}", *labelled(rows)])
+
+
+def check(market: Customers, certificate: Certificate | PathLike) -> Check:
+    """Check a certificate, or the file that holds one, against this market.
+
+    A damaged or false certificate is not an error: the answer is false, and has the reason.
+    """
+    if not isinstance(market, Customers):
+        raise InputError(f"check needs a Market, not {type(market).__name__}. Use read_market for a file.")
+    if isinstance(certificate, str | os.PathLike):
+        certificate = Certificate.open(certificate)
+    if not isinstance(certificate, Certificate):
+        raise InputError(
+            "check needs a certificate or its path: use solve(..., certificate=True).certificate."
+        )
+    columns = (market.x, market.y, market.demand, market.budget, market.travel_cost)
+    try:
+        with certificate.stream() as file:
+            claim = check_certificate([_rationals(column) for column in columns], file)
+    except Rejected as rejection:
+        return Check(False, str(rejection))
+    existing = tuple((site.left, site.bottom) for site in claim.existing)
+    question = Question(claim.facilities, claim.price, claim.serve_all, existing)
+    return Check(True, None, claim.status, question, _number(claim.revenue), _number(claim.upper_bound))
+
+
+def _rationals(column: Column) -> list[mpq]:
+    """Equal values share one object, which saves most of the memory of a large market."""
+    if not column.is_compact:
+        return list(column)
+    numerators, places = np.unique(column.numerators, return_inverse=True)
+    values = list(Column(numerators, column.denominator))
+    return [values[place] for place in places.tolist()]
+
+
+def _number(root: Root) -> RealAlgebraic:
+    return next(number for number in real_roots(root.poly) if root.low <= number <= root.high)

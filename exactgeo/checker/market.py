@@ -1,0 +1,82 @@
+"""The customers, and the one predicate on them: does a budget reach a point?"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from gmpy2 import gcd, lcm, mpq
+from numpy.typing import NDArray
+
+from exactgeo.checker.records import Value, require
+from exactgeo.checker.roots import Poly, Root, minus, times
+
+Array = NDArray[Any]  # of int64 or bool, or of Python objects where numbers may be large
+
+
+class Point:
+    """Coordinates that are polynomials in a price, and a small rational square that holds them."""
+
+    def __init__(self, x: Poly, y: Poly, price: Root) -> None:
+        self.x, self.y = x, y
+        (self.left, right), (self.bottom, top) = price.enclose(x), price.enclose(y)
+        self.side = max(right - self.left, top - self.bottom)
+
+    @classmethod
+    def read(cls, record: Value, price: Root) -> Point:
+        x, y = record.items(2)
+        return cls(x.polynomial(), y.polynomial(), price)
+
+
+class Market:
+    """Row j's disc at price p has its centre at (x[j], y[j]) and radius reach[j] - slope[j] * p."""
+
+    def __init__(self, columns: Sequence[Sequence[mpq]]) -> None:
+        """The columns are x, y, demand, budget and travel cost."""
+        digest = hashlib.sha256()
+        for row in zip(*columns, strict=True):
+            digest.update(",".join(map(str, row)).encode() + b"\n")
+        self.digest = digest.hexdigest()
+        self.x, self.y, self.demand, budget, cost = (np.fromiter(c, object, len(c)) for c in columns)
+        require((cost > 0).all() and (self.demand >= 0).all(), "a travel cost or a demand is out of range")
+        self.reach, self.slope = budget / cost, self.demand / cost
+        self.size = len(cost)
+        self.buyers = np.flatnonzero(self.demand > 0)
+        self.total = sum(self.demand, mpq(0))
+        demands = set(self.demand)
+        self.grain = mpq(  # the demands' greatest common divisor
+            reduce(gcd, (d.numerator for d in demands)) or 1, reduce(lcm, (d.denominator for d in demands))
+        )
+
+    def radius(self, row: int, price: mpq) -> mpq:
+        return self.reach[row] - self.slope[row] * price
+
+    def meets(self, row: int, price: mpq, left: mpq, bottom: mpq, side: mpq) -> bool:
+        """Whether the row's closed disc meets the closed square."""
+        x, y, radius = self.x[row] - left, self.y[row] - bottom, self.radius(row, price)
+        return radius >= 0 and max(-x, x - side, 0) ** 2 + max(-y, y - side, 0) ** 2 <= radius**2
+
+    def slack_sign(self, row: int, point: Point, price: Root) -> int:
+        """The sign of the row's radius less its distance to the point."""
+        if not self.meets(row, price.low, point.left, point.bottom, point.side):
+            return -1
+        x, y = abs(self.x[row] - point.left) + point.side, abs(self.y[row] - point.bottom) + point.side
+        least = self.radius(row, price.high)
+        if least > 0 and x**2 + y**2 < least**2:
+            return 1
+        radius, (dx, dy) = (self.reach[row], -self.slope[row]), self.direction(row, point)
+        if price.sign_of(radius) < 0:
+            return -1
+        return price.sign_of(minus(minus(times(radius, radius), times(dx, dx)), times(dy, dy)))
+
+    def direction(self, row: int, point: Point) -> tuple[Poly, Poly]:
+        """From the point to the customer."""
+        return minus((self.x[row],), point.x), minus((self.y[row],), point.y)
+
+
+def summable(numbers: Sequence[int], extra: int = 0) -> Array:
+    """Numbers >= 0, as int64 only if no sum of them, give or take `extra`, can overflow."""
+    return np.array(numbers, np.int64 if sum(numbers) + extra < 2**63 else object)

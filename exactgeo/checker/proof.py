@@ -1,0 +1,92 @@
+"""The whole certificate, in one pass: the header, each step, and what the steps add up to."""
+
+from collections.abc import Sequence
+from io import BufferedIOBase
+
+from gmpy2 import mpq
+
+from exactgeo.checker.boxes import BoxProof
+from exactgeo.checker.claim import Claim, Range
+from exactgeo.checker.cover import check_cover
+from exactgeo.checker.line import Line
+from exactgeo.checker.market import Market
+from exactgeo.checker.records import Rejected, Value, read_record, require
+
+
+def check_certificate(columns: Sequence[Sequence[mpq]], file: BufferedIOBase) -> Claim:
+    """The claim that the file proves about the market with columns x, y, demand, budget and travel cost.
+
+    Raises Rejected, with the place and the reason, if it proves none.
+    """
+    place, steps = "header", 0
+    try:
+        proof = _Proof(Claim(_next(file), Market(columns)))
+        while True:
+            place = f"step {steps + 1}"
+            record = _next(file)
+            if end := record.get("end"):
+                break
+            proof.check(record)
+            steps += 1
+        place = "end"
+        require(end.integer() == steps, f"it does not count the {steps} steps that are there")
+        require(read_record(file) is None, "more lines follow")
+        proof.conclude()
+    except Rejected as rejection:
+        raise Rejected(f"{place}: {rejection}") from None
+    return proof.claim
+
+
+def _next(file: BufferedIOBase) -> Value:
+    record = read_record(file)
+    if record is None:
+        raise Rejected("the certificate is cut short")
+    return record
+
+
+class _Proof:
+    def __init__(self, claim: Claim) -> None:
+        self.claim = claim
+        self.demand = claim.market.total  # no plan that beats the upper bound wins more
+        self.unservable = False  # no plan at all serves everyone
+        self.boxes: BoxProof | None = None
+        self.line: Line | None = None
+
+    def check(self, step: Value) -> None:
+        kind = step["step"].data
+        require(kind in ("boxes", "cover", "line"), "the kind of step is unknown")
+        if kind == "boxes":
+            self.boxes = self.boxes or BoxProof(self.claim)
+            self.boxes.check(step)
+            return
+        prices = Range(step, self.claim)
+        self._require_no_gap(prices)
+        if kind == "cover":
+            check_cover(step, prices)
+        else:
+            self.line = self.line or Line(self.claim.market)
+            self.line.check(step, prices)
+        self.demand = min(self.demand, prices.bound)
+        if prices.price <= (self.claim.price or 0) and prices.above is None:
+            self.unservable |= prices.bound < self.claim.market.total
+
+    def _require_no_gap(self, prices: Range) -> None:
+        """Every plan that beats the upper bound must have a price in question."""
+        if self.claim.price is not None:
+            require(prices.price <= self.claim.price and prices.above is None, "it skips the given price")
+            return
+        require(self.claim.is_harmless(prices.price, self.demand), "there is a gap below the step's price")
+        require(prices.above is None or prices.above >= self.demand, 'there is a gap below "above"')
+
+    def conclude(self) -> None:
+        claim = self.claim
+        if claim.status == "infeasible":
+            require(self.unservable, "no step shows that serving everyone is impossible")
+        elif self.boxes:
+            require(not self.boxes.open_boxes, "a box is left open")
+        elif not (claim.serve_all and self.demand < claim.market.total):
+            highest = claim.frame.price if claim.price is None else claim.price
+            require(
+                claim.is_harmless(highest, self.demand),
+                "the steps leave a price that may beat the upper bound",
+            )
