@@ -1,0 +1,193 @@
+"""What `solve` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from exactgeo.errors import InputError
+from exactgeo.extras import require
+from exactgeo.files import PathLike, write_whole
+from exactgeo.io.write import geojson
+from exactgeo.io.write.degrees import degrees_of_facility
+from exactgeo.io.write.delimited import write_csv
+from exactgeo.io.write.formats import MAPS, PICTURES, output_format
+from exactgeo.io.write.report import report_html, report_text
+from exactgeo.io.write.result_json import answer_from_json, answer_to_json, dumps
+from exactgeo.io.write.table import customer_table, facility_table, records, sweep_table
+from exactgeo.io.write.wording import approximate, printable
+from exactgeo.io.write.workbook import write_workbook
+from exactgeo.model.customers import Customers
+from exactgeo.model.solution import LOST, Solution
+from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.plans.answer import Answer, ServingFacility, Winners
+from exactgeo.plans.rounding import DEFAULT_DIGITS, round_solution, rows_by_facility
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+    from exactgeo.model.certificate import Certificate
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Answer):
+    """A plan, its exact revenue, and a proven upper bound on the revenue of any plan.
+
+    `print(result)` gives the report. Two results are equal when their JSON is.
+    """
+
+    certificate: Certificate | None = field(default=None, compare=False)
+    _solution: Solution | None = field(default=None, compare=False)
+
+    @classmethod
+    def of(
+        cls, solution: Solution, digits: int = DEFAULT_DIGITS, certificate: Certificate | None = None
+    ) -> Result:
+        market, rows = solution.market, np.flatnonzero(solution.assignment != LOST)
+        names = map(market.id_of, rows.tolist())
+        return cls(
+            status=solution.status,
+            price=solution.price,
+            revenue=solution.revenue,
+            upper_bound=solution.upper_bound,
+            demand_served=RealAlgebraic(market.demand.take(rows).sum()),
+            facilities=tuple(_serving_facilities(solution)),
+            winners=Winners(dict(zip(names, solution.assignment[rows].tolist(), strict=True))),
+            tight=tuple(map(market.id_of, sorted(solution.tight))),
+            rounded=round_solution(solution, digits),
+            question=solution.question,
+            sites=solution.sites,
+            customers=len(market),
+            projection=market.projection,
+            certificate=certificate,
+            _solution=solution,
+        )
+
+    def to_json(self) -> str:
+        """What `exactgeo solve --json` prints."""
+        return dumps(answer_to_json(self))
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any] | str | bytes, market: Customers | None = None) -> Result:
+        """Read a result back, parsed or as text. Its claims are not checked: that is what `verify` does.
+
+        The JSON does not hold the market. Pass it to have the customers' table and the map too.
+        """
+        answer = answer_from_json(document)
+        return cls(**vars(answer), _solution=None if market is None else _rejoin(answer, market))
+
+    def to_frame(self, table: Literal["customers", "facilities"] = "customers") -> DataFrame:
+        """Each customer's facility, cost and slack under the market's own row labels, or the facilities."""
+        pandas = require("pandas", "to_frame()")
+        if table == "facilities":
+            return pandas.DataFrame(facility_table(self)).set_index("facility")
+        if table != "customers":
+            raise InputError(f'The table is "customers" or "facilities", not {table!r}.')
+        solution = self._with_market()
+        frame = pandas.DataFrame(customer_table(solution)).astype({"facility": "Int64"})
+        labels = solution.market.labels
+        if labels is None:
+            return frame.set_index("id")
+        return frame.set_axis(labels if isinstance(labels, pandas.Index) else pandas.Index(list(labels)))
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The facilities and then the customers, as a GeoJSON FeatureCollection."""
+        found = list(self._features())
+        labels = self._with_market().market.labels
+        if labels is not None:
+            for feature, label in zip(found[len(self.facilities) :], labels, strict=True):
+                feature["id"] = label if type(label) is int else str(label)
+        return {"type": "FeatureCollection", "features": found}
+
+    def plot(self, ax: Axes | Sequence[Axes] | None = None) -> Axes:
+        """Draw the map with revenue against price beside it, and return the map's axes.
+
+        Given one `ax`, draw only the map. Given two, draw both there.
+        """
+        require("matplotlib", "Plotting")
+        from exactgeo.plot.result import plot_result
+
+        return plot_result(self._with_market(), ax)
+
+    def save(self, path: PathLike) -> None:
+        """Write a .json, .csv, .xlsx or .geojson file, or the picture as .png, .svg or .pdf."""
+        suffix = output_format(path, MAPS + PICTURES)
+        if suffix in PICTURES:
+            from exactgeo.plot.result import save_result
+
+            save_result(self._with_market(), path)
+            return
+        with write_whole(path) as file:
+            if suffix == ".json":
+                file.write(dumps(self._json_with_customers()).encode())
+            elif suffix == ".geojson":
+                geojson.write_geojson(self._features(), file)
+            elif suffix == ".csv":
+                write_csv(customer_table(self._with_market()), file)
+            else:
+                sheets = {
+                    "customers": customer_table(self._with_market()),
+                    "facilities": facility_table(self),
+                }
+                write_workbook(sheets | {"summary": sweep_table([self])}, file)
+
+    def __str__(self) -> str:
+        return report_text(self)
+
+    def __repr__(self) -> str:
+        price = "" if self.price is None else f"price {approximate(self.price)}, "
+        sizes = f"facilities {len(self.facilities)}, winners {len(self.winners)}"
+        return f"<Result {self.status}: {price}revenue {approximate(self.revenue)}, {sizes}>"
+
+    def _repr_html_(self) -> str:
+        return report_html(self)
+
+    def _json_with_customers(self) -> dict[str, Any]:
+        if self._solution is None:
+            return answer_to_json(self)
+        table = customer_table(self._solution)
+        return answer_to_json(self) | {"customers": records(table, ("id", "facility", "cost", "slack"))}
+
+    def _features(self) -> Iterator[geojson.Feature]:
+        yield from geojson.features("facility", facility_table(self))
+        yield from geojson.features("customer", customer_table(self._with_market()))
+
+    def _with_market(self) -> Solution:
+        if self._solution is None:
+            raise InputError(
+                "This needs the market, which JSON does not hold: use Result.from_json(json, market)."
+            )
+        return self._solution
+
+
+def _serving_facilities(solution: Solution) -> Iterator[ServingFacility]:
+    market = solution.market
+    groups = rows_by_facility(solution.assignment, len(solution.facilities))
+    for one, rows in zip(solution.facilities, groups, strict=True):
+        lon, lat = degrees_of_facility(market, one) or (None, None)
+        demand = RealAlgebraic(market.demand.take(rows).sum())
+        yield ServingFacility(one.x, one.y, one.existing, one.price, demand=demand, lon=lon, lat=lat)
+
+
+def _rejoin(answer: Answer, market: Customers) -> Solution:
+    """The solution that an answer stands for."""
+    row_of = {market.id_of(row): row for row in range(len(market))}
+    if (stranger := next((name for name in answer.winners if name not in row_of), None)) is not None:
+        raise InputError(
+            f'The result is for another market: this one has no customer "{printable(stranger)}".'
+        )
+    rows = [row_of[name] for name in answer.winners]
+    if len(market) != answer.customers or answer.demand_served != market.demand.take(rows).sum():
+        raise InputError("The result is for another market: the number of customers or their demand differs.")
+    assignment = np.full(len(market), LOST, np.int32)
+    assignment[rows] = list(answer.winners.values())
+    tight = tuple(row_of[name] for name in answer.tight)
+    figures = answer.price, answer.revenue, answer.upper_bound
+    return Solution(
+        market, answer.question, answer.status, *figures, answer.facilities, assignment, tight, answer.sites
+    )

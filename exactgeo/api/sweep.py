@@ -1,0 +1,68 @@
+"""One market, solved for several numbers of facilities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from exactgeo.api.market import Market
+from exactgeo.api.result import Result
+from exactgeo.api.solve import solve_each
+from exactgeo.extras import require
+from exactgeo.files import PathLike, write_whole
+from exactgeo.io.write.delimited import write_csv
+from exactgeo.io.write.formats import PICTURES, TABLES, output_format
+from exactgeo.io.write.result_json import answer_to_json, dumps
+from exactgeo.io.write.sweep_report import HEADER, sweep_rows
+from exactgeo.io.write.table import sweep_table
+from exactgeo.io.write.wording import html_table, text_table
+from exactgeo.io.write.workbook import write_workbook
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+
+class Sweep(tuple[Result, ...]):
+    """A tuple of results, one for each number of facilities. `print` gives their table."""
+
+    def to_json(self) -> str:
+        return dumps({"format": "exactgeo-sweep/1", "results": list(map(answer_to_json, self))})
+
+    def to_frame(self) -> DataFrame:
+        """Status, price, revenue and bound, by number of facilities."""
+        return require("pandas", "to_frame()").DataFrame(sweep_table(self)).set_index("facilities")
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw revenue against the number of facilities."""
+        require("matplotlib", "Plotting")
+        from exactgeo.plot.sweep import plot_sweep
+
+        return plot_sweep(self, ax)
+
+    def save(self, path: PathLike) -> None:
+        """Write a .json, .csv or .xlsx file, or the picture as .png, .svg or .pdf."""
+        suffix = output_format(path, TABLES + PICTURES)
+        if suffix in PICTURES:
+            from exactgeo.plot.sweep import save_sweep
+
+            save_sweep(self, path)
+            return
+        with write_whole(path) as file:
+            if suffix == ".json":
+                file.write(self.to_json().encode())
+            elif suffix == ".csv":
+                write_csv(sweep_table(self), file)
+            else:
+                write_workbook({"summary": sweep_table(self)}, file)
+
+    def __str__(self) -> str:
+        return "\n".join(text_table(HEADER, sweep_rows(self)))
+
+    def _repr_html_(self) -> str:
+        return html_table(HEADER, sweep_rows(self))
+
+
+def sweep(market: Market, facilities: Iterable[int], **options: Any) -> Sweep:
+    """Solve for each number of facilities, such as `range(1, 9)`. The options are those of `solve`."""
+    return Sweep(solve_each(market, facilities, **options))

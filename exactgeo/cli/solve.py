@@ -1,0 +1,147 @@
+"""`exactgeo solve`"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+import click
+
+from exactgeo.api.market import Market
+from exactgeo.api.result import Result
+from exactgeo.cli import options
+from exactgeo.cli.exits import Exit
+from exactgeo.cli.market_options import market_options
+from exactgeo.cli.progress import progress_bar
+from exactgeo.files import check_writable
+from exactgeo.io.read import read_existing
+from exactgeo.io.write.formats import MAPS, PICTURES, TABLES, output_format
+
+_LONGEST_SWEEP = 10_000
+
+
+def _facilities(ctx: click.Context, param: click.Parameter, text: str) -> int | range:
+    match = re.fullmatch(r"([0-9]{1,18})(?:\.\.([0-9]{1,18}))?", text.strip())
+    if match is None:
+        raise click.BadParameter(f'"{text}" is neither a whole number such as 3 nor a range such as 1..8.')
+    if match[2] is None:
+        return int(match[1])
+    counts = range(int(match[1]), int(match[2]) + 1)
+    if not 0 < len(counts) <= _LONGEST_SWEEP:
+        raise click.BadParameter(f'"{text}" must rise, and hold at most {_LONGEST_SWEEP:,} values.')
+    return counts
+
+
+@click.command("solve")
+@click.option(
+    "-m",
+    "--facilities",
+    default="1",
+    callback=_facilities,
+    metavar="M",
+    help="How many facilities to place, or a range to compare, such as 1..8.  [default: 1]",
+)
+@options.price
+@options.serve_all
+@options.existing
+@click.option(
+    "--pricing",
+    type=click.Choice(["uniform", "mill"]),
+    default="uniform",
+    help="One price for all facilities (the default), or a price for each.",
+)
+@click.option("--sites", type=click.Choice(["line", "plane"]), help="Where mill pricing may put facilities.")
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "paper"]),
+    default="auto",
+    help="The fastest search (the default), or the paper's own enumeration.",
+)
+@options.time_limit
+@options.jobs
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+@options.digits
+@options.as_json
+@click.option(
+    "-o", "--output", metavar="FILE", help="Write .json, .csv, .xlsx or .geojson, with every customer."
+)
+@click.option("--certificate", metavar="FILE", help="Write the proof, for `exactgeo check`. Gzipped if .gz.")
+@click.option("--plot", metavar="FILE", help="Draw the plan: .png, .svg or .pdf.")
+@options.quiet
+@market_options
+def command(
+    market: Market,
+    facilities: int | range,
+    existing: str | None,
+    scheduler: str | None,
+    as_json: bool,
+    output: str | None,
+    certificate: str | None,
+    plot: str | None,
+    quiet: bool,
+    **settings: Any,
+) -> None:
+    """Find where to put M facilities and what price to ask of the customers in MARKET.
+
+    Ctrl-C prints the best plan so far, with a proven upper bound.
+    """
+    options.refuse_price_with_serve_all(settings["price"], settings["serve_all"])
+    _check_outputs(isinstance(facilities, range), output, certificate, plot, existing)
+    settings["existing"] = () if existing is None else read_existing(existing, market)
+    with _executor(scheduler) as settings["executor"], progress_bar(quiet) as settings["progress"]:
+        answer, results = _solve(market, facilities, certificate, settings)
+    try:
+        options.show(answer, as_json)
+    finally:  # a reader that closed the pipe still gets the files
+        for path in filter(None, (output, plot)):
+            answer.save(path)
+    click.get_current_context().exit(_exit_code(results))
+
+
+def _check_outputs(
+    is_sweep: bool, output: str | None, certificate: str | None, plot: str | None, existing: str | None
+) -> None:
+    """Fail now rather than after the search."""
+    if is_sweep and certificate is not None:
+        raise click.UsageError(
+            "A certificate proves one question. Give -m a single number with --certificate."
+        )
+    outputs = {"-o": output, "--certificate": certificate, "--plot": plot}
+    options.refuse_overwriting(outputs, {"the market": options.market_path(), "--existing": existing})
+    if output is not None:
+        output_format(output, TABLES if is_sweep else MAPS)
+    if plot is not None:
+        output_format(plot, PICTURES)
+    if certificate is not None:
+        check_writable(certificate)
+
+
+def _executor(scheduler: str | None) -> AbstractContextManager[Any]:
+    if scheduler is None:
+        return nullcontext()
+    from exactgeo.api.cluster import connect
+
+    return connect(scheduler)
+
+
+def _solve(
+    market: Market, facilities: int | range, certificate: str | None, settings: dict[str, Any]
+) -> tuple[Any, Sequence[Result]]:
+    """What to show and save, and the results in it."""
+    from exactgeo.api.solve import solve  # the solvers load slowly: not for --help, nor for bad input
+    from exactgeo.api.sweep import sweep
+
+    if isinstance(facilities, range):
+        results = sweep(market, facilities, **settings)
+        return results, results
+    result = solve(market, facilities, certificate=certificate or False, **settings)
+    return result, [result]
+
+
+def _exit_code(results: Sequence[Result]) -> Exit:
+    statuses = {result.status for result in results}
+    if "interrupted" in statuses:
+        return Exit.INTERRUPTED
+    return Exit.DOES_NOT_HOLD if statuses == {"infeasible"} else Exit.OK

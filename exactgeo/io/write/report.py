@@ -1,0 +1,124 @@
+"""The readable report of a result, as text and for notebooks."""
+
+from __future__ import annotations
+
+from exactgeo.io.write.wording import (
+    approximate,
+    describe_question,
+    html_table,
+    labelled,
+    shortfall,
+    some_names,
+    with_exact_form,
+)
+from exactgeo.plans.answer import Answer, ServingFacility
+from exactgeo.plans.decimals import exact_text
+
+_MOST_FACILITIES = 25
+
+STATUS_WORDS = {
+    "optimal": "optimal, proven",
+    "time_limit": "best plan found within the time limit, not proven optimal",
+    "interrupted": "best plan found before the interruption, not proven optimal",
+    "feasible": "feasible, not proven optimal",
+    "infeasible": "infeasible: not everyone can be served, even at price 0",
+}
+
+Rows = list[tuple[str, str]]
+
+
+def report_text(answer: Answer) -> str:
+    lines = labelled(_summary(answer))
+    for title, rows in _facility_sections(answer):
+        lines += ["", title, *labelled(rows, "  ")]
+    if len(answer.facilities) > _MOST_FACILITIES:
+        lines += ["", _rest(answer)]
+    if rows := _rounded(answer):
+        lines += ["", _ROUNDED_TITLE, *labelled(rows, "  ")]
+    return "\n".join(lines)
+
+
+def report_html(answer: Answer) -> str:
+    tables = [html_table((), _summary(answer))]
+    sections = [(title, dict(rows)) for title, rows in _facility_sections(answer)]
+    if sections:
+        labels = list(dict.fromkeys(label for _, rows in sections for label in rows))
+        body = [[title, *(rows.get(label, "") for label in labels)] for title, rows in sections]
+        tables.append(html_table(["", *labels], body))
+    if len(answer.facilities) > _MOST_FACILITIES:
+        tables.append(f"<p>{_rest(answer)}</p>")
+    if rows := _rounded(answer):
+        tables.append(html_table([_ROUNDED_TITLE, ""], rows))
+    return f"<div>{''.join(tables)}</div>"
+
+
+def has_plan(answer: Answer) -> bool:
+    return answer.price is not None or answer.sites is not None
+
+
+def _summary(answer: Answer) -> Rows:
+    rows = [("Status", _status(answer)), ("Question", describe_question(answer.question, answer.sites))]
+    if answer.price is not None:
+        rows.append(("Price", with_exact_form(answer.price)))
+    if has_plan(answer):
+        rows.append(("Revenue", approximate(answer.revenue)))
+    if answer.upper_bound != answer.revenue:
+        gap = f"  (gap {shortfall(answer.revenue, answer.upper_bound)})" if has_plan(answer) else ""
+        rows.append(("Upper bound", approximate(answer.upper_bound) + gap))
+    if has_plan(answer):
+        served = approximate(answer.demand_served)
+        rows.append(("Winners", f"{len(answer.winners):,} of {answer.customers:,}, with demand {served}"))
+    if answer.sites == "line":
+        rows.append(("Note", "status and bound hold for facilities on the line; one off it may earn more"))
+    if (projection := answer.projection) is not None:
+        accuracy = f"grid {exact_text(projection.grid)} km, distortion at most {projection.distortion:.2g}"
+        rows.append(("Projection", f"{projection.crs}; {accuracy}"))
+    return rows
+
+
+def _status(answer: Answer) -> str:
+    if has_plan(answer) or answer.status == "infeasible":
+        return STATUS_WORDS[answer.status]
+    cause = "interrupted" if answer.status == "interrupted" else "the time limit ended"
+    return f"{cause} before a plan that serves everyone was found"
+
+
+def _facility_sections(answer: Answer) -> list[tuple[str, Rows]]:
+    winners: list[list[str]] = [[] for _ in answer.facilities]
+    tight: list[list[str]] = [[] for _ in answer.facilities]
+    for name, index in answer.winners.items():
+        winners[index].append(name)
+    for name in answer.tight:
+        tight[answer.winners[name]].append(name)
+    return [
+        (f"Facility {i}" + " (existing)" * facility.existing, _facility(facility, winners[i], tight[i]))
+        for i, facility in enumerate(answer.facilities[:_MOST_FACILITIES])
+    ]
+
+
+def _facility(facility: ServingFacility, winners: list[str], tight: list[str]) -> Rows:
+    rows = [("place", f"x {approximate(facility.x)}, y {approximate(facility.y)}")]
+    if facility.lon is not None:
+        rows.append(("degrees", f"lon {facility.lon:.6f}, lat {facility.lat:.6f}"))
+    if facility.price is not None:
+        rows.append(("price", with_exact_form(facility.price)))
+    rows += [("demand", approximate(facility.demand)), ("winners", some_names(winners) or "none")]
+    return [*rows, ("tight", some_names(tight))] if tight else rows
+
+
+def _rest(answer: Answer) -> str:
+    return f"The JSON lists the other {len(answer.facilities) - _MOST_FACILITIES:,} facilities too."
+
+
+_ROUNDED_TITLE = "Rounded plan, checked to keep every winner"
+
+
+def _rounded(answer: Answer) -> Rows:
+    plan = answer.rounded
+    if plan is None or len(plan.facilities) > _MOST_FACILITIES:
+        return []
+    rows = [] if plan.price is None else [("price", plan.price)]
+    for index, (x, y) in enumerate(plan.facilities):
+        own_price = "" if plan.prices is None else f", price {plan.prices[index]}"
+        rows.append((f"facility {index}", f"x {x}, y {y}{own_price}"))
+    return rows

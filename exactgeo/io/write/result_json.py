@@ -1,0 +1,151 @@
+"""The format "exactgeo-result/1", in both directions."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from exactgeo.errors import InputError
+from exactgeo.model.customers import Projection
+from exactgeo.model.question import Question
+from exactgeo.model.solution import Status
+from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.numbers.parse import parse_rational
+from exactgeo.plans.answer import Answer, ServingFacility, Winners
+from exactgeo.plans.decimals import exact_text
+from exactgeo.plans.rounding import RoundedPlan
+
+FORMAT = "exactgeo-result/1"
+
+Json = dict[str, Any]
+
+
+def dumps(document: Mapping[str, Any]) -> str:
+    """One key a line. Indenting further would leave json's compiled encoder, which is many times faster."""
+    lines = (
+        f"{json.dumps(key)}: {json.dumps(value, check_circular=False)}" for key, value in document.items()
+    )
+    return "{" + ",\n ".join(lines) + "}\n"
+
+
+def optional_number(number: RealAlgebraic | None) -> Json | None:
+    return None if number is None else number.to_json()
+
+
+def answer_to_json(answer: Answer) -> Json:
+    return {
+        "format": FORMAT,
+        "status": answer.status,
+        "price": optional_number(answer.price),
+        "revenue": answer.revenue.to_json(),
+        "upper_bound": answer.upper_bound.to_json(),
+        "demand_served": answer.demand_served.to_json(),
+        **({"sites": answer.sites} if answer.sites else {}),
+        "facilities": [_facility_to_json(facility) for facility in answer.facilities],
+        "rounded": answer.rounded and rounded_to_json(answer.rounded, answer.projection is not None),
+        "question": question_to_json(answer.question),
+        "market": {"customers": answer.customers, "projection": _projection_to_json(answer.projection)},
+        "tight": list(answer.tight),
+        "winners": [{"id": name, "facility": facility} for name, facility in answer.winners.items()],
+    }
+
+
+def rounded_to_json(plan: RoundedPlan, projected: bool) -> Json:
+    return {
+        "price": plan.price,
+        **({} if plan.prices is None else {"prices": list(plan.prices)}),
+        "facilities": [list(place) for place in plan.facilities],
+        **({"coordinates": "plane"} if projected else {}),
+    }
+
+
+def question_to_json(question: Question) -> Json:
+    price = None if question.price is None else exact_text(question.price)
+    return {"facilities": question.facilities, "price": price, "serve_all": question.serve_all}
+
+
+def _facility_to_json(facility: ServingFacility) -> Json:
+    return {
+        "x": facility.x.to_json(),
+        "y": facility.y.to_json(),
+        "existing": facility.existing,
+        **({} if facility.price is None else {"price": facility.price.to_json()}),
+        **({} if facility.lon is None else {"lon": facility.lon, "lat": facility.lat}),
+        "demand": facility.demand.to_json(),
+    }
+
+
+def _projection_to_json(projection: Projection | None) -> Json | None:
+    if projection is None:
+        return None
+    return {"crs": projection.crs, "grid": exact_text(projection.grid), "distortion": projection.distortion}
+
+
+def answer_from_json(document: Mapping[str, Any] | str | bytes) -> Answer:
+    try:
+        parsed = json.loads(document) if isinstance(document, str | bytes) else document
+        if parsed["format"] != FORMAT:
+            raise InputError(f'its format is {parsed["format"]!r}, and this version reads "{FORMAT}"')
+        return _answer(parsed)
+    except KeyError as error:
+        raise InputError(f"This is not a result: the key {error} is missing.") from error
+    except (TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise InputError(f"This is not a result: {str(error).rstrip('.')}.") from error
+
+
+def _answer(document: Mapping[str, Any]) -> Answer:
+    facilities = tuple(map(_facility, document["facilities"]))
+    winners = Winners({str(winner["id"]): winner["facility"] for winner in document["winners"]})
+    if document["status"] not in get_args(Status) or document.get("sites") not in (None, "line", "plane"):
+        raise InputError("its status or its sites are unknown")
+    if not set(winners.values()) <= set(range(len(facilities))):
+        raise InputError("a winner buys at a facility that is not listed")
+    if not all(name in winners for name in document["tight"]):
+        raise InputError("a tight customer is not among the winners")
+    return Answer(
+        status=document["status"],
+        price=_optional_number(document["price"]),
+        revenue=RealAlgebraic.from_json(document["revenue"]),
+        upper_bound=RealAlgebraic.from_json(document["upper_bound"]),
+        demand_served=RealAlgebraic.from_json(document["demand_served"]),
+        facilities=facilities,
+        winners=winners,
+        tight=tuple(document["tight"]),
+        rounded=_rounded(document["rounded"]),
+        question=_question(document["question"], facilities),
+        sites=document.get("sites"),
+        customers=int(document["market"]["customers"]),
+        projection=_projection(document["market"]["projection"]),
+    )
+
+
+def _optional_number(number: Json | None) -> RealAlgebraic | None:
+    return None if number is None else RealAlgebraic.from_json(number)
+
+
+def _facility(entry: Json) -> ServingFacility:
+    x, y, demand = (RealAlgebraic.from_json(entry[key]) for key in ("x", "y", "demand"))
+    price = _optional_number(entry.get("price"))
+    return ServingFacility(
+        x, y, bool(entry["existing"]), price, demand=demand, lon=entry.get("lon"), lat=entry.get("lat")
+    )
+
+
+def _rounded(entry: Json | None) -> RoundedPlan | None:
+    if entry is None:
+        return None
+    places = tuple((x, y) for x, y in entry["facilities"])
+    return RoundedPlan(entry["price"], places, tuple(entry["prices"]) if "prices" in entry else None)
+
+
+def _question(entry: Json, facilities: tuple[ServingFacility, ...]) -> Question:
+    price = None if entry["price"] is None else parse_rational(entry["price"])
+    existing = tuple((one.x.as_rational(), one.y.as_rational()) for one in facilities if one.existing)
+    return Question(int(entry["facilities"]), price, bool(entry["serve_all"]), existing)
+
+
+def _projection(entry: Json | None) -> Projection | None:
+    if entry is None:
+        return None
+    return Projection(entry["crs"], parse_rational(entry["grid"]), float(entry["distortion"]))

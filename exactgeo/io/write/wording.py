@@ -1,0 +1,111 @@
+"""Numbers, ids and tables as the readable reports show them."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Sequence
+
+from gmpy2 import mpq
+
+from exactgeo.model.question import Question
+from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.plans.decimals import exact_text, magnitude, round_to_places
+
+_LONGEST_EXACT_FORM = 160
+_LONGEST_ID = 40
+
+
+def approximate(number: RealAlgebraic | mpq, digits: int = 10) -> str:
+    """So many significant digits, without trailing zeros."""
+    value = number if isinstance(number, RealAlgebraic) else RealAlgebraic(number)
+    if value == 0:
+        return "0"
+    return exact_text(round_to_places(value, digits - 1 - magnitude(value.enclosure(64)[0])))
+
+
+def with_exact_form(number: RealAlgebraic) -> str:
+    """The decimal, and beside it the exact form where that says more and fits on a line."""
+    decimal, rational = approximate(number), number.as_rational()
+    exact = str(number) if rational is None else exact_text(rational)
+    if exact == decimal:
+        return decimal
+    if len(exact) > _LONGEST_EXACT_FORM:
+        return f"{decimal}  (of degree {number.degree}; the JSON has its exact form)"
+    return f"{decimal}  (exactly {exact})"
+
+
+def percent(part: RealAlgebraic | mpq, whole: RealAlgebraic | mpq, digits: int = 3) -> str:
+    return approximate(_near(part) / _near(whole) * 100 if whole != 0 else mpq(0), digits) + "%"
+
+
+def shortfall(value: RealAlgebraic | mpq, target: RealAlgebraic | mpq) -> str:
+    """How far the value is below a positive target, in percent of it. A tiny gap does not show as none."""
+    bits = 64
+    while value != target and abs(_near(target, bits) - _near(value, bits)) * 2 ** (bits - 20) < _near(
+        target
+    ):
+        bits *= 2
+    return percent(_near(target, bits) - _near(value, bits), target)
+
+
+def _near(number: RealAlgebraic | mpq, bits: int = 64) -> mpq:
+    return number.enclosure(bits)[0] if isinstance(number, RealAlgebraic) else mpq(number)
+
+
+def counted(number: int, singular: str, plural: str | None = None) -> str:
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def printable(name: str) -> str:
+    """An id on one line, with control characters spelt out so that no terminal obeys them."""
+    text = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in name)
+    return text if len(text) <= _LONGEST_ID else text[: _LONGEST_ID - 3] + "..."
+
+
+def some_names(names: Sequence[str], most: int = 8) -> str:
+    shown = ", ".join(map(printable, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def describe_question(question: Question, sites: str | None = None) -> str:
+    opened = len(question.existing)
+    parts = [counted(question.facilities, *(("new facility", "new facilities") if opened else _FACILITY))]
+    if opened:
+        parts[0] += f" beside {opened:,} already open"
+    if sites:
+        parts[0] += " on the customers' line" if sites == "line" else " anywhere in the plane"
+        parts.append("a price for each")
+    if question.price is not None:
+        parts.append(f"price {exact_text(question.price)}")
+    if question.serve_all:
+        parts.append("everyone served")
+    return ", ".join(parts)
+
+
+_FACILITY = ("facility", "facilities")
+
+
+def labelled(rows: Sequence[tuple[str, str]], indent: str = "") -> list[str]:
+    width = max(len(label) for label, _ in rows)
+    return [f"{indent}{label:<{width}}  {text}" for label, text in rows]
+
+
+def text_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in (header, *rows)]
+
+
+def html_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        inner = (f'<{tag} style="text-align: left">{html.escape(cell)}</{tag}>' for cell in cells)
+        return f"<tr>{''.join(inner)}</tr>"
+
+    body = (line("th", header) if header else "") + "".join(line("td", row) for row in rows)
+    return f'<table class="{_NO_MATH}">{body}</table>'
+
+
+def html_text(text: str) -> str:
+    return f'<pre class="{_NO_MATH}">{html.escape(text)}</pre>'
+
+
+_NO_MATH = "tex2jax_ignore mathjax_ignore"  # or a notebook would typeset an id such as $x$

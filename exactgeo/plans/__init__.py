@@ -1,0 +1,1 @@
+"""Plans that are given rather than searched for: who buys, and how to write them briefly."""

@@ -1,0 +1,65 @@
+"""A solution as its reader sees it: by ids instead of rows, and with a rounded plan."""
+
+from __future__ import annotations
+
+from collections.abc import ItemsView, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+from typing import Literal
+
+from exactgeo.model.customers import Projection
+from exactgeo.model.question import Question
+from exactgeo.model.solution import Facility, Status
+from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.plans.rounding import RoundedPlan
+
+
+class Winners(Mapping[str, int]):
+    """Each winner's id and the index of its facility, in the market's order. Read-only."""
+
+    def __init__(self, facility_of: dict[str, int]) -> None:
+        self._facility_of = facility_of
+
+    def __getitem__(self, name: str) -> int:
+        return self._facility_of[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._facility_of)
+
+    def __len__(self) -> int:
+        return len(self._facility_of)
+
+    def items(self) -> ItemsView[str, int]:
+        return self._facility_of.items()
+
+    def __repr__(self) -> str:
+        shown = repr(dict(islice(self.items(), 10)))
+        return shown if len(self) <= 10 else f"{shown[:-1]}, ... {len(self):,} in all}}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ServingFacility(Facility):
+    """A facility, the demand that buys there, and its degrees if the market was projected."""
+
+    demand: RealAlgebraic
+    lon: float | None = None
+    lat: float | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Answer:
+    """Everything that a result's JSON holds."""
+
+    status: Status
+    price: RealAlgebraic | None  # None under mill pricing, and without a plan
+    revenue: RealAlgebraic
+    upper_bound: RealAlgebraic
+    demand_served: RealAlgebraic
+    facilities: tuple[ServingFacility, ...]  # the existing ones first
+    winners: Winners
+    tight: tuple[str, ...]  # the winners whose budget is met exactly
+    rounded: RoundedPlan | None
+    question: Question
+    sites: Literal["line", "plane"] | None  # where mill pricing allowed facilities
+    customers: int
+    projection: Projection | None

@@ -1,0 +1,58 @@
+"""Rounding rationals to decimals, and writing them without loss."""
+
+from __future__ import annotations
+
+from gmpy2 import mpq, mpz, remove
+
+from exactgeo.numbers.algebraic import RealAlgebraic
+
+_MOST_PADDING = 12  # more zeros than this are written as an exponent
+
+
+def power_of_ten(exponent: int) -> mpq:
+    return mpq(mpz(10) ** exponent) if exponent >= 0 else mpq(1, mpz(10) ** -exponent)
+
+
+def magnitude(value: mpq) -> int:
+    """The e with 10**e <= |value| < 10**(e + 1). The value is not zero."""
+    exponent = value.numerator.num_digits(10) - value.denominator.num_digits(10) + 1
+    while power_of_ten(exponent) > abs(value):
+        exponent -= 1
+    return exponent
+
+
+def round_down(value: mpq, digits: int) -> mpq:
+    """The largest number of that many significant digits that is at most this positive value."""
+    step = power_of_ten(magnitude(value) + 1 - digits)
+    return value // step * step
+
+
+def round_to_places(value: RealAlgebraic, places: int) -> mpq:
+    """A multiple of 10**-places, at most 0.51 of that step away."""
+    step, bits = power_of_ten(-places), 64
+    low, high = value.enclosure(bits)
+    while (high - low) * 100 > step:
+        bits *= 2
+        low, high = value.enclosure(bits)
+    return (low + step / 2) // step * step
+
+
+def exact_text(value: mpq) -> str:
+    """The decimal if it ends, else the fraction."""
+    rest, twos = remove(value.denominator, 2)
+    rest, fives = remove(rest, 5)
+    if rest != 1 or value == 0:
+        return str(value)
+    places = max(twos, fives)
+    significand, zeros = remove(mpz(abs(value) * power_of_ten(places)), 10)
+    return ("-" if value < 0 else "") + _place_point(str(significand), zeros - places)
+
+
+def _place_point(digits: str, exponent: int) -> str:
+    """digits * 10**exponent"""
+    whole = len(digits) + exponent
+    if exponent > _MOST_PADDING or -whole > _MOST_PADDING:
+        return f"{digits[0]}.{digits[1:]}".rstrip(".") + f"e{whole - 1:+}"
+    if exponent >= 0:
+        return digits + "0" * exponent
+    return f"{digits[:whole]}.{digits[whole:]}" if whole > 0 else "0." + "0" * -whole + digits

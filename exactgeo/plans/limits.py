@@ -1,0 +1,155 @@
+"""A customer's limit at a place: the highest price at which it buys there.
+
+    limit = (budget - travel_cost * distance) / demand
+
+Floats enclose every limit at once. What the enclosures leave open is decided exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from exactgeo.model.customers import Customers
+from exactgeo.model.solution import Facility
+from exactgeo.numbers.algebraic import RealAlgebraic, sqrt
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# With u = 2**-53, each input is within a relative 4u. Let size = |x| + |y| + |facility x| + |facility y|.
+# Then the distance is within 8u * size, travel_cost / demand and budget / demand are within a relative
+# 9u, and four more roundings follow. So the error is below 32u * (budget / demand + travel_cost / demand
+# * size + |facility's price|). Twice that also covers the rounding of the bound itself.
+_ERROR = 2.0**-47
+_UNDERFLOW = 2.0**-400  # added to the size: far more than squaring a tiny difference can lose
+_HUGE = mpq(2**300)
+
+
+class Buyers:
+    """Some rows of positive demand, at least one, as floats of moderate size. Indices refer to `rows`."""
+
+    def __init__(self, market: Customers, rows: Indices) -> None:
+        self.market, self.rows = market, rows
+        self.demand = market.demand.take(rows)
+        x, y, budget = market.x.take(rows), market.y.take(rows), market.budget.take(rows)
+        self._left, self._bottom = x.min(), y.min()
+        self._length = max(x.max() - self._left, y.max() - self._bottom) or mpq(1)
+        money, quantity = budget.max() or mpq(1), self.demand.max()
+        self.price_unit: mpq = money / quantity
+        self.weight = self.demand.floats(unit=quantity)
+        self._x, self._y = x.floats(self._left, self._length), y.floats(self._bottom, self._length)
+        self._top = budget.floats(unit=money) / self.weight
+        self._rate = market.travel_cost.take(rows).floats(unit=money / self._length) / self.weight
+
+    @classmethod
+    def of(cls, market: Customers) -> Buyers | None:
+        """All who have any demand."""
+        rows = np.flatnonzero(market.demand.positive())
+        return cls(market, rows) if len(rows) else None
+
+    def scaled(self, facility: Facility) -> tuple[float, float, float]:
+        """The facility's place and own price in the units of the floats."""
+        return (
+            _float((facility.x - self._left) / self._length),
+            _float((facility.y - self._bottom) / self._length),
+            0.0 if facility.price is None else self.scaled_price(facility.price),
+        )
+
+    def scaled_price(self, price: RealAlgebraic) -> float:
+        return _float(price / self.price_unit)
+
+    def enclose(self, which: int | slice, x: Any, y: Any, price: Any) -> tuple[Floats, Floats]:
+        """Bounds on limit - price, for many buyers at one scaled facility or one buyer at many."""
+        own_x, own_y, top, rate = self._x[which], self._y[which], self._top[which], self._rate[which]
+        value = top - rate * np.sqrt((own_x - x) ** 2 + (own_y - y) ** 2) - price
+        error = _ERROR * (top + rate * (own_x + own_y + (abs(x) + abs(y) + _UNDERFLOW)) + abs(price))
+        # fmax and fmin turn NaN, the mark of a number out of range, into an infinite bound.
+        return np.fmax(value - error, -np.inf), np.fmin(value + error, np.inf)
+
+
+class Limits:
+    """Each buyer's limit at its best facility, less that facility's own price if it has one.
+
+    `low` and `high` enclose them, in units of `buyers.price_unit`. There is at least one facility.
+    """
+
+    def __init__(self, buyers: Buyers, facilities: Sequence[Facility]) -> None:
+        self.buyers, self._facilities = buyers, facilities
+        self._scaled = [buyers.scaled(facility) for facility in facilities]
+        self._known: dict[tuple[mpq, mpq, mpq | RealAlgebraic], RealAlgebraic] = {}
+        self.low, self.high = buyers.enclose(slice(None), *self._scaled[0])
+        for scaled in self._scaled[1:]:
+            low, high = buyers.enclose(slice(None), *scaled)
+            self.low, self.high = np.maximum(self.low, low), np.maximum(self.high, high)
+
+    def exact(self, index: int) -> RealAlgebraic:
+        return self.best_offer(index)[0]
+
+    def best_offer(self, index: int) -> tuple[RealAlgebraic, Facility]:
+        """One buyer's exact value, and a facility that gives it."""
+        rivals = self._facilities
+        if len(rivals) > 1:
+            _, high = self.buyers.enclose(index, *self._scaled_columns)
+            rivals = [rivals[i] for i in np.flatnonzero(high >= self.low[index]).tolist()]
+        return max(((self._value_at(index, rival), rival) for rival in rivals), key=lambda offer: offer[0])
+
+    def reach(self, price: RealAlgebraic) -> NDArray[np.bool_]:
+        """Whose value is at least this price: under one price, who buys."""
+        low, high = self.enclose_price(price)
+        reached = self.low >= high
+        for index in np.flatnonzero(~reached & (self.high >= low)).tolist():
+            reached[index] = self.exact(index) >= price
+        return reached
+
+    def one_below(self, price: RealAlgebraic) -> int | None:
+        """A buyer whose value is below this price, among the lowest, or None if there is none."""
+        low, high = self.enclose_price(price)
+        lowest = int(self.high.argmin())
+        if self.high[lowest] < low:
+            return lowest
+        return next((i for i in np.flatnonzero(self.low < high).tolist() if self.exact(i) < price), None)
+
+    def enclose_price(self, price: RealAlgebraic) -> tuple[float, float]:
+        value = self.buyers.scaled_price(price)
+        error = _ERROR * abs(value) + _UNDERFLOW
+        return (-np.inf, np.inf) if np.isnan(value) else (value - error, value + error)
+
+    @cached_property
+    def _scaled_columns(self) -> Floats:
+        return np.array(self._scaled).T
+
+    def _value_at(self, index: int, facility: Facility) -> RealAlgebraic:
+        x, y, demand, budget, travel_cost = self.buyers.market.customer(int(self.buyers.rows[index]))
+        square = (_plain(facility.x) - x) ** 2 + (_plain(facility.y) - y) ** 2
+        key = top, rate, _ = budget / demand, travel_cost / demand, square
+        if key not in self._known:  # where ties are massive, thousands share one key
+            self._known[key] = sqrt(square) * -rate + top
+        return self._known[key] if facility.price is None else self._known[key] - facility.price
+
+
+def descending_clusters(low: Floats, high: Floats) -> tuple[Indices, Indices]:
+    """An order of the intervals, and the places that cut it into runs, with 0 and the length among them.
+
+    Every value of one run is above every value of the next. Within a run, floats cannot tell.
+    """
+    order = np.argsort(-high, kind="stable")
+    floor = np.minimum.accumulate(low[order])
+    cuts = np.flatnonzero(high[order][1:] < floor[:-1]) + 1
+    return order, np.concatenate([[0], cuts, [len(order)]])
+
+
+def _plain(value: RealAlgebraic) -> mpq | RealAlgebraic:
+    rational = value.as_rational()
+    return value if rational is None else rational
+
+
+def _float(value: RealAlgebraic) -> float:
+    """Within a relative 2**-52 unless it underflows. NaN if it is so large that a product could overflow."""
+    low, _ = value.enclosure(64)
+    return float(low) if abs(low) < _HUGE else np.nan

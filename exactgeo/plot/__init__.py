@@ -1,0 +1,1 @@
+"""Pictures, with matplotlib. They are drawn in floats and decide nothing."""

@@ -1,0 +1,163 @@
+"""Weighing a plan's claims against what it earns and against the optimum."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactgeo.errors import InputError
+from exactgeo.io.write.wording import approximate, counted, shortfall, some_names
+from exactgeo.model.customers import Customers
+from exactgeo.model.question import Question
+from exactgeo.model.solution import Facility, Status
+from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.plans.answer import Answer
+from exactgeo.plans.decimals import exact_text
+from exactgeo.verdict.earnings import Earnings
+from exactgeo.verdict.plan import Plan
+from exactgeo.verdict.repair import Repair, repair
+
+Sites = Literal["line", "plane"]
+
+
+class Lost(Mapping[str, RealAlgebraic]):
+    """Each lost customer's id, and by how much it is over budget. Worked out when asked for."""
+
+    def __init__(self, earnings: Earnings, rows: list[int]) -> None:
+        self._earnings = earnings
+        self._row_of = {earnings.market.id_of(row): row for row in rows}
+
+    def __getitem__(self, name: str) -> RealAlgebraic:
+        return self._earnings.excess(self._row_of[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._row_of)
+
+    def __len__(self) -> int:
+        return len(self._row_of)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name!r}: {approximate(self[name], 4)}" for name in islice(self, 10))
+        return f"{{{shown}{', ...' * (len(self) > 10)}}}"
+
+
+@dataclass(frozen=True, repr=False)
+class Judgement:
+    holds: bool | None  # None: only the claim to be optimal is open
+    revenue: RealAlgebraic  # what the plan really earns
+    lost: Mapping[str, RealAlgebraic]
+    repaired: Repair | None
+    upper_bound: RealAlgebraic
+    optimal: bool | None
+    reasons: tuple[str, ...]  # each claim that fails, in words
+    claimed_revenue: RealAlgebraic | None
+    best_known: RealAlgebraic
+    search_status: Status  # how the search for the optimum ended
+    question: Question
+    sites: Sites | None
+
+
+def with_existing(plan: Plan, question: Question) -> Plan:
+    """The plan with the question's open facilities first, whether or not it lists them itself."""
+    if plan.price is None:
+        if plan.is_mill and (question.existing or question.serve_all or question.price is not None):
+            raise InputError(
+                "A plan with mill prices cannot be judged under --price, --serve-all or --existing."
+            )
+        return plan
+    unlisted, new = Counter(question.existing), []
+    for facility in plan.facilities:
+        place = facility.x.as_rational(), facility.y.as_rational()
+        if unlisted[place]:
+            unlisted[place] -= 1
+        else:
+            new.append(replace(facility, existing=False))
+    opened = [Facility(RealAlgebraic(x), RealAlgebraic(y), existing=True) for x, y in question.existing]
+    return replace(plan, facilities=(*opened, *new))
+
+
+def judge(market: Customers, plan: Plan, question: Question, search: Answer, tolerance: mpq) -> Judgement:
+    """`search` is the solver's answer to the same question."""
+    earnings = Earnings(market, plan.facilities, plan.price)
+    lost_rows = _lost_rows(earnings, plan, question, tolerance)
+    lost = Lost(earnings, lost_rows if plan.facilities else [])
+    claims_none = plan.status == "infeasible"
+    breaches = [] if claims_none else list(_breaches(earnings, plan, question))
+    too_many = len(plan.facilities) - len(question.existing) > question.facilities
+    repaired = None if claims_none or too_many else repair(earnings, question)
+    best_known = search.revenue if repaired is None else max(search.revenue, repaired.revenue)
+    if claims_none:
+        optimal = True if search.status == "infeasible" else None if search.rounded is None else False
+    else:
+        optimal = not breaches and _is_optimal(earnings.revenue, best_known, search.upper_bound, tolerance)
+    reasons = breaches + list(_false_claims(earnings, plan, lost_rows, tolerance))
+    if claims_none and optimal is False:
+        reasons.append("It claims that there is no plan, but there is one.")
+    elif plan.status == "optimal" and optimal is False and not breaches:
+        gap = shortfall(earnings.revenue, best_known)
+        reasons.append(f"It claims to be optimal, but earns {gap} less than a plan that is known.")
+    return Judgement(
+        holds=False if reasons else optimal if plan.status else True,
+        revenue=earnings.revenue,
+        lost=lost,
+        repaired=repaired,
+        upper_bound=search.upper_bound,
+        optimal=optimal,
+        reasons=tuple(reasons),
+        claimed_revenue=plan.revenue,
+        best_known=best_known,
+        search_status=search.status,
+        question=question,
+        sites=search.sites,
+    )
+
+
+def _is_optimal(
+    real: RealAlgebraic, best_known: RealAlgebraic, bound: RealAlgebraic, tolerance: mpq
+) -> bool | None:
+    if real >= bound * (1 - tolerance):
+        return True
+    return False if real < best_known * (1 - tolerance) else None
+
+
+def _overstates(plan: Plan, real: RealAlgebraic, tolerance: mpq) -> bool:
+    return plan.revenue is not None and plan.revenue > real * (1 + tolerance)
+
+
+def _lost_rows(earnings: Earnings, plan: Plan, question: Question, tolerance: mpq) -> list[int]:
+    """Claimed winners that are over budget or, if the plan names none, the misses that explain its claim."""
+    missed = ~earnings.won & earnings.market.demand.positive()
+    if question.serve_all:
+        return np.flatnonzero(missed).tolist()
+    if plan.winners:
+        return [row for row in plan.winners if missed[row]]
+    if plan.revenue is not None and _overstates(plan, earnings.revenue, tolerance):
+        return earnings.explain(plan.revenue, plan.revenue.enclosure(64)[0] * tolerance / (1 + tolerance))
+    return []
+
+
+def _breaches(earnings: Earnings, plan: Plan, question: Question) -> Iterator[str]:
+    """How the plan fails to be an answer to the question at all."""
+    placed = len(plan.facilities) - len(question.existing)
+    if placed > question.facilities:
+        yield f"It places {counted(placed, 'facility', 'facilities')}, and may place {question.facilities:,}."
+    if question.price is not None and plan.price != question.price:
+        yield f"Its price is not the given price, {exact_text(question.price)}."
+    if question.serve_all and (missed := int((~earnings.won & earnings.market.demand.positive()).sum())):
+        yield f"It must serve everyone, but loses {counted(missed, 'customer')}."
+
+
+def _false_claims(earnings: Earnings, plan: Plan, lost_rows: list[int], tolerance: mpq) -> Iterator[str]:
+    market, named = earnings.market, plan.winners or ()
+    if idle := [market.id_of(row) for row in named if market.demand[row] == 0]:
+        yield f"It names winners without demand, who buy nothing: {some_names(idle)}."
+    if over := len(set(named).intersection(lost_rows)):
+        yield f"Of its {counted(len(named), 'named winner')}, {over:,} can afford none of its facilities."
+    if plan.revenue is not None and _overstates(plan, earnings.revenue, tolerance):
+        yield f"It earns {shortfall(earnings.revenue, plan.revenue)} less than it claims."

@@ -1,0 +1,176 @@
+"""Reading a plan and its claims. Numbers are parsed as data, within limits: nothing is ever evaluated."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactgeo.errors import InputError
+from exactgeo.files import PathLike
+from exactgeo.io.write.result_json import FORMAT as RESULT_FORMAT
+from exactgeo.io.write.wording import printable
+from exactgeo.model.customers import Customers
+from exactgeo.model.question import Question
+from exactgeo.model.solution import Facility
+from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.verdict.numbers import NumberReader
+from exactgeo.verdict.places import PlaceReader
+
+MAX_BYTES = 2**29
+MAX_FACILITIES = 100_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    price: RealAlgebraic | None  # None if each facility has its own, or if the plan is that there is none
+    facilities: tuple[Facility, ...]
+    revenue: RealAlgebraic | None = None
+    winners: tuple[int, ...] | None = None  # rows
+    status: str | None = None  # "optimal" or "infeasible": any other status claims nothing
+    sites: str | None = None
+    question: Question | None = None  # the one that a result of `solve` answers
+
+    @property
+    def is_mill(self) -> bool:
+        return self.price is None and self.status != "infeasible"
+
+
+def load_plan(path: PathLike) -> Any:
+    """The JSON in a file, or on standard input for "-", with every number still as its text."""
+    try:
+        if path == "-":
+            content = sys.stdin.buffer.read(MAX_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}.") from error
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{os.fspath(path)}: a plan may have at most {MAX_BYTES:,} bytes.")
+    return parse_json(content, os.fspath(path))
+
+
+def parse_json(content: str | bytes, source: str) -> Any:
+    try:
+        return json.loads(content, parse_float=str, parse_int=str, parse_constant=str)
+    except json.JSONDecodeError as error:
+        place = f"{source}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: a plan must be JSON: {error.msg.lower()}.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{source}: a plan must be JSON, and this is not text.") from error
+    except RecursionError as error:
+        raise InputError(f"{source}: the JSON is nested too deeply for a plan.") from error
+
+
+def read_plan(document: Any, market: Customers, source: str, given_price: mpq | None = None) -> Plan:
+    """`given_price` stands in for a missing one, since covering codes print none."""
+    if not isinstance(document, Mapping):
+        raise InputError(f'{source}: a plan is a JSON object with "price" and "facilities".')
+    try:
+        return _plan(document, market, given_price)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
+
+
+def _plan(document: Mapping[str, Any], market: Customers, given_price: mpq | None) -> Plan:
+    kind, numbers = document.get("format"), NumberReader()
+    if isinstance(kind, str) and kind.startswith("exactgeo-") and kind != RESULT_FORMAT:
+        raise InputError(
+            f'its format is "{printable(kind)}". This version reads plans and "{RESULT_FORMAT}".'
+        )
+    entries = _listed(document, "facilities")
+    if entries is None:
+        raise InputError('"facilities" is missing: a list of places such as [[4.019, 2.922]].')
+    if len(entries) > MAX_FACILITIES:
+        raise InputError(f"a plan may have at most {MAX_FACILITIES:,} facilities.")
+    facilities = PlaceReader(market, numbers, document.get("coordinates")).read(entries, "facilities")
+    status = document["status"].strip().lower() if isinstance(document.get("status"), str) else None
+    price, facilities = _prices(document, facilities, numbers)
+    claims_none = status == "infeasible" and price is None and not facilities
+    is_mill = facilities[0].price is not None if facilities else document.get("sites") is not None
+    if price is None and not is_mill and not claims_none:
+        if given_price is None:
+            raise InputError('"price" is missing (or "prices", with one for each facility).')
+        price = RealAlgebraic(given_price)
+    return Plan(
+        price,
+        facilities,
+        None if document.get("revenue") is None else numbers.read(document["revenue"], '"revenue"'),
+        _winners(_listed(document, "winners"), market),
+        status if claims_none or status == "optimal" else None,
+        document["sites"] if isinstance(document.get("sites"), str) else None,
+        _question(document.get("question"), facilities, numbers) if kind == RESULT_FORMAT else None,
+    )
+
+
+def _listed(document: Mapping[str, Any], key: str) -> list[Any] | None:
+    value = document.get(key)
+    if value is None:
+        return None
+    if not isinstance(value, Iterable) or isinstance(value, str | bytes):
+        raise InputError(f'"{key}" must be a list.')
+    if isinstance(value, Mapping) and key != "winners":  # winners may map ids to facilities, as a result's do
+        raise InputError(f'"{key}" must be a list.')
+    return list(value)
+
+
+def _prices(
+    document: Mapping[str, Any], facilities: tuple[Facility, ...], numbers: NumberReader
+) -> tuple[RealAlgebraic | None, tuple[Facility, ...]]:
+    """The one price, or else facilities that each have their own."""
+    prices, one_price = _listed(document, "prices"), document.get("price")
+    if prices is not None:
+        if len(prices) != len(facilities):
+            raise InputError(f'"prices" has {len(prices)} entries and "facilities" has {len(facilities)}.')
+        own = [numbers.read_price(price, f'"prices"[{index}]') for index, price in enumerate(prices)]
+        facilities = tuple(replace(one, price=price) for one, price in zip(facilities, own, strict=True))
+    priced = sum(one.price is not None for one in facilities)
+    if one_price is None:
+        if 0 < priced < len(facilities):
+            raise InputError("some facilities have a price and others have none.")
+        return None, facilities
+    price = numbers.read_price(one_price, '"price"')
+    if any(one.price is not None and one.price != price for one in facilities):
+        raise InputError('there is one "price" and also a price for each facility. Give one or the other.')
+    return price, tuple(replace(one, price=None) for one in facilities)
+
+
+def _winners(entries: list[Any] | None, market: Customers) -> tuple[int, ...] | None:
+    if entries is None:
+        return None
+    row_of = {market.id_of(row): row for row in range(len(market))}
+    rows = set()
+    for index, entry in enumerate(entries):
+        name = entry.get("id") if isinstance(entry, Mapping) else entry
+        if name is None or isinstance(name, list | tuple | Mapping):
+            raise InputError(f'"winners"[{index}] must be an id.')
+        if str(name) not in row_of:
+            hint = " Ids count the rows from 1." if market.given_ids is None else ""
+            raise InputError(
+                f'"winners"[{index}]: the market has no customer "{printable(str(name))}".{hint}'
+            )
+        rows.add(row_of[str(name)])
+    return tuple(sorted(rows))
+
+
+def _question(entry: Any, facilities: tuple[Facility, ...], numbers: NumberReader) -> Question | None:
+    if not isinstance(entry, Mapping):
+        return None
+    count = numbers.read_rational(entry.get("facilities"), '"question": "facilities"')
+    if count < 0 or count.denominator != 1:
+        raise InputError('"question": "facilities" must be a whole number.')
+    price = (
+        None if entry.get("price") is None else numbers.read_rational(entry["price"], '"question": "price"')
+    )
+    return Question(int(count), price, entry.get("serve_all") is True, open_places(facilities))
+
+
+def open_places(facilities: Iterable[Facility]) -> tuple[tuple[mpq, mpq], ...]:
+    """The places of the facilities that are marked as existing, which are rational."""
+    return tuple((one.x.as_rational(), one.y.as_rational()) for one in facilities if one.existing)

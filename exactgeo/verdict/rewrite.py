@@ -1,0 +1,63 @@
+"""The repaired plan in short decimals, with claims that are true."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from exactgeo.errors import InputError
+from exactgeo.io.write.result_json import rounded_to_json
+from exactgeo.model.customers import Customers
+from exactgeo.model.question import Question
+from exactgeo.model.solution import LOST, Facility
+from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.plans.decimals import exact_text
+from exactgeo.plans.limits import Buyers, Limits
+from exactgeo.plans.rounding import RoundedPlan, Rounder
+from exactgeo.verdict.earnings import Earnings
+from exactgeo.verdict.plan import read_plan
+from exactgeo.verdict.repair import Repair, with_prices
+
+
+def repaired_plan(
+    market: Customers, facilities: Sequence[Facility], repair: Repair | None, question: Question, digits: int
+) -> dict[str, Any]:
+    rounded = None if repair is None else _rounded(market, facilities, repair, question, digits)
+    if rounded is None:
+        raise InputError(
+            "There is no repaired plan to write: no price makes these places answer the question."
+        )
+    document = rounded_to_json(rounded, market.projection is not None)
+    plan = read_plan(document, market, "The repaired plan")
+    earnings = Earnings(market, plan.facilities, plan.price)
+    winners = [market.id_of(row) for row in np.flatnonzero(earnings.won).tolist()]
+    return document | {"revenue": exact_text(earnings.revenue.as_rational()), "winners": winners}
+
+
+def _rounded(
+    market: Customers, facilities: Sequence[Facility], repair: Repair, question: Question, digits: int
+) -> RoundedPlan | None:
+    if repair.price is None:
+        from exactgeo.solvers.mill.evaluate import evaluate
+
+        priced = with_prices(facilities, repair.prices)
+        return Rounder(market, priced, evaluate(market, priced).assignment, digits).at_own_prices(
+            repair.revenue
+        )
+    rounder = Rounder(market, facilities, _assignment(market, facilities, repair.price), digits)
+    return (
+        rounder.at_free_price(repair.price)
+        if question.price is None
+        else rounder.at_given_price(question.price)
+    )
+
+
+def _assignment(market: Customers, facilities: Sequence[Facility], price: RealAlgebraic) -> Any:
+    """For each winner, a facility that it can afford."""
+    assignment = np.full(len(market), LOST, np.int32)
+    if buyers := Buyers.of(market):
+        for index, facility in reversed(list(enumerate(facilities))):
+            assignment[buyers.rows[Limits(buyers, [facility]).reach(price)]] = index
+    return assignment
