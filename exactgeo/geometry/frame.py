@@ -57,6 +57,7 @@ class Frame:
         slope = _ratio(market.demand, market.travel_cost, (price or 1) / side)
         if FILTERS.undecided:
             reach[:] = np.nan
+        slope[np.isnan(reach)] = np.nan
         reach[~buys], slope[~buys] = -1.0, 0.0
         # Inside the square, only a coordinate below 2**-300 is out of range.
         x, y = (
@@ -66,7 +67,7 @@ class Frame:
         return cls(market, buyers, left, bottom, side, price, x, y, reach, slope)
 
     def radii(self, price: mpq, rows: Rows | slice = slice(None)) -> tuple[Floats, Floats]:
-        """Radii a margin below and above the true ones, to compare with distances within the square."""
+        """Radii at least a margin below and above the true ones. The upper may be infinite."""
         reach, cost = self.reach[rows], self.slope[rows] * moderate_float(price / (self.price or 1))
         size = np.abs(reach) + np.abs(cost)
         radius, margin = reach - cost, MARGIN * (size + 1)
@@ -76,7 +77,9 @@ class Frame:
                 exact = np.arange(len(self.x))[rows][blurred]
                 radius[blurred] = [self._clipped_radius(row, price) for row in exact.tolist()]
                 margin[blurred] = MARGIN * (FULL_REACH + 1)
-        return radius - margin, radius + margin
+        return np.clip(radius - margin, -1, 2**100), np.where(
+            radius >= FULL_REACH, np.inf, np.maximum(radius + margin, -1)
+        )
 
     def locate(self, x: mpq, y: mpq) -> tuple[float, float]:
         """A point in the frame's units. NaN if it is absurdly far outside."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable
 from typing import Literal
@@ -21,14 +22,20 @@ class Watch:
     ) -> None:
         self._deadline = float("inf") if seconds is None else time.monotonic() + seconds
         self._on_progress = on_progress
-        self._interrupted = False
+        self._interrupt = threading.Event()
 
     def interrupt(self) -> None:
-        self._interrupted = True
+        self._interrupt.set()
+
+    def part(self, share: float) -> Watch:
+        """A watch with this share of the time that is left, interrupted together with this one."""
+        part = Watch(self.seconds_left * share, self._on_progress)
+        part._interrupt = self._interrupt
+        return part
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self._interrupted else max(0.0, self._deadline - time.monotonic())
+        return 0.0 if self._interrupt.is_set() else max(0.0, self._deadline - time.monotonic())
 
     @property
     def stopped(self) -> bool:
@@ -37,7 +44,7 @@ class Watch:
     @property
     def reason(self) -> Literal["time_limit", "interrupted"]:
         """The status of a run that was stopped."""
-        return "interrupted" if self._interrupted else "time_limit"
+        return "interrupted" if self._interrupt.is_set() else "time_limit"
 
     def check(self) -> None:
         if self.stopped:

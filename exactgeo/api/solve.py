@@ -1,0 +1,213 @@
+"""`solve`: from a market and a question to a result."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+from exactgeo.api.options import MAX_ROUNDED_DIGITS, question_of, require_choice, seconds_of, whole_number
+from exactgeo.api.result import Result
+from exactgeo.errors import InputError
+from exactgeo.files import PathLike, check_writable
+from exactgeo.model.customers import Customers
+from exactgeo.model.question import Question
+from exactgeo.model.watch import Watch
+from exactgeo.solvers.crew import Hire, Threads
+from exactgeo.solvers.uniform import solve_and_certify, solve_uniform
+
+Pricing = Literal["uniform", "mill"]
+Sites = Literal["line", "plane"] | None
+Method = Literal["auto", "paper"]
+
+_MAX_JOBS = 4096
+
+
+def solve(
+    market: Customers,
+    facilities: int = 1,
+    *,
+    price: Any = None,
+    serve_all: bool = False,
+    existing: Iterable[Any] = (),
+    pricing: Pricing = "uniform",
+    sites: Sites = None,
+    method: Method = "auto",
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Any = None,
+    digits: int = 6,
+    certificate: bool | PathLike = False,
+    progress: Callable[[Any, Any], None] | None = None,
+) -> Result:
+    """Place at most `facilities` new facilities and set the price, for the most revenue.
+
+    price: use this price, and choose only the places.
+    serve_all: everyone with positive demand must buy.
+    existing: (x, y) of facilities that are already open.
+    pricing: "mill" gives each facility its own price; `sites` then says where they may stand.
+    method: "paper" runs the paper's own algorithms, which are slow.
+    time_limit: seconds, after which the best plan comes back with a proven bound. So it does on Ctrl-C.
+    jobs: how many units of work run at once; all cores unless given.
+    executor: a Dask client, to run them on its cluster.
+    digits: `result.rounded` gives up less than 10**-digits of the revenue.
+    certificate: True to get `result.certificate`, or a path to write it there too.
+    progress: called now and then with the best revenue and the upper bound.
+    """
+    question = question_of(facilities, price, serve_all, existing)
+    run = _Run.of(market, pricing, sites, method, jobs, executor, digits, certificate)
+    with _watching(time_limit, progress) as watch:
+        return run.answer(question, watch)
+
+
+def solve_each(
+    market: Customers,
+    facilities: Iterable[int],
+    *,
+    price: Any = None,
+    serve_all: bool = False,
+    existing: Iterable[Any] = (),
+    pricing: Pricing = "uniform",
+    sites: Sites = None,
+    method: Method = "auto",
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Any = None,
+    digits: int = 6,
+    certificate: bool = False,
+    progress: Callable[[Any, Any], None] | None = None,
+) -> list[Result]:
+    """`solve` for each of several numbers of facilities. They share the time limit."""
+    if not isinstance(facilities, Iterable):
+        raise InputError(f"The numbers of facilities must be a list or a range, not {facilities!r}.")
+    if not isinstance(certificate, bool):
+        raise InputError("A certificate file holds the proof for one number of facilities, not for a range.")
+    points = question_of(1, price, serve_all, existing).existing
+    questions = [question_of(count, price, serve_all, points) for count in facilities]
+    if not questions:
+        raise InputError("The range of facilities is empty.")
+    run = _Run.of(market, pricing, sites, method, jobs, executor, digits, certificate)
+    lanes = min(len(questions), run.jobs)
+
+    def answer(index: int) -> Result:
+        turns_left = -(-(len(questions) - index) // lanes)
+        return run.answer(questions[index], watch.part(1 / turns_left))
+
+    with _watching(time_limit, progress) as watch, ThreadPoolExecutor(lanes) as pool:
+        return list(pool.map(answer, range(len(questions))))
+
+
+@dataclass(frozen=True)
+class _Run:
+    """The checked options that do not depend on the question."""
+
+    market: Customers
+    pricing: Pricing
+    sites: Sites
+    method: Method
+    jobs: int
+    hire: Hire
+    digits: int
+    certificate: bool | PathLike
+
+    @classmethod
+    def of(
+        cls,
+        market: Customers,
+        pricing: Pricing,
+        sites: Sites,
+        method: Method,
+        jobs: int | None,
+        executor: Any,
+        digits: int,
+        certificate: bool | PathLike,
+    ) -> _Run:
+        if not isinstance(market, Customers):
+            raise InputError(
+                f"The market is a {type(market).__name__}. Make one with Market, Market.from_frame or read_market."
+            )
+        _check_combination(pricing, sites, method, bool(certificate), executor)
+        if certificate and certificate is not True:
+            check_writable(certificate)
+        digits = whole_number(digits, "The number of digits", MAX_ROUNDED_DIGITS)
+        jobs = None if jobs is None else whole_number(jobs, "The number of jobs", _MAX_JOBS)
+        return cls(market, pricing, sites, method, *_hiring(market, jobs, executor), digits, certificate)
+
+    def answer(self, question: Question, watch: Watch) -> Result:
+        certificate = None
+        if self.method == "paper":
+            from exactgeo.paper.solve import solve_paper
+
+            solution = solve_paper(self.market, question, watch)
+        elif self.pricing == "mill":
+            from exactgeo.solvers.mill.solve import solve_mill
+
+            solution = solve_mill(self.market, question, self.sites, watch)
+        elif self.certificate:
+            solution, certificate = solve_and_certify(self.market, question, watch, self.hire)
+            if self.certificate is not True:
+                certificate.save(self.certificate)
+        else:
+            solution = solve_uniform(self.market, question, watch, self.hire)
+        return Result.of(solution, self.digits, certificate)
+
+
+def _check_combination(
+    pricing: Pricing, sites: Sites, method: Method, certified: bool, executor: Any
+) -> None:
+    require_choice(pricing, "The pricing", ("uniform", "mill"))
+    require_choice(sites, "The sites", ("line", "plane", None))
+    require_choice(method, "The method", ("auto", "paper"))
+    if pricing == "mill" and method == "paper":
+        raise InputError("The paper has no method for mill pricing. Use the default method.")
+    if pricing == "uniform" and sites == "line":
+        raise InputError(
+            "Sites can be kept to the line under mill pricing only: under one price, they need not be."
+        )
+    if pricing == "mill" or method == "paper":
+        name = "Mill pricing" if pricing == "mill" else "The paper's method"
+        if certified:
+            raise InputError(f"{name} writes no certificate. Only the default method with one price does.")
+        if executor is not None:
+            raise InputError(
+                f"{name} does not run on a cluster. Only the default method with one price does."
+            )
+
+
+def _hiring(market: Customers, jobs: int | None, executor: Any) -> tuple[int, Hire]:
+    if executor is None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        size = jobs or cores or 1
+        return size, partial(Threads, size=size)
+    if not hasattr(executor, "nthreads"):
+        raise InputError(f"The executor must be a Dask client, not a {type(executor).__name__}.")
+    from exactgeo.solvers.cluster import Cluster
+
+    cluster = Cluster(executor, market, jobs)
+    return cluster.size(), cluster
+
+
+@contextmanager
+def _watching(time_limit: float | None, progress: Callable[[Any, Any], None] | None) -> Iterator[Watch]:
+    """The first Ctrl-C stops the search and keeps its answer. A second one is an ordinary interrupt."""
+    watch = Watch(seconds_of(time_limit), progress)
+    in_charge = threading.current_thread() is threading.main_thread()
+    if not in_charge or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield watch
+        return
+
+    def interrupt(*_: Any) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        watch.interrupt()
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield watch
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

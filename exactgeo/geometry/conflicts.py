@@ -1,0 +1,49 @@
+"""A conflict: customers that no facility serves together above their top price."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cmp_to_key
+
+from exactgeo.geometry.groups import GroupTop
+from exactgeo.model.customers import Customers
+from exactgeo.numbers.field import Poly, reduce
+
+
+def lost_in_each_case(market: Customers, top: GroupTop, rows: Sequence[int]) -> list[list[int]]:
+    """Split a conflict into one case for each of its customers, who are tight at the top's site.
+
+    Above the top price, the customers that one facility serves lie in an open half-plane about
+    that site. Case i is the half-plane that starts at customer i and turns counterclockwise.
+    """
+    sign = top.price.sign_of
+    arms: dict[int, tuple[Poly, Poly]] = {}
+    lower: dict[int, bool] = {}
+    for row in rows:
+        dx, dy = (
+            reduce(-c + at[row], top.price) for c, at in ((top.site.x, market.x), (top.site.y, market.y))
+        )
+        if side := sign(dy) or sign(dx):
+            arms[row], lower[row] = (dx, dy), side < 0
+
+    def turn(a: int, b: int) -> int:
+        return sign(arms[a][0] * arms[b][1] - arms[a][1] * arms[b][0])
+
+    def by_angle(a: int, b: int) -> int:
+        return lower[a] - lower[b] or -turn(a, b)
+
+    directions: list[list[int]] = []
+    for row in sorted(arms, key=cmp_to_key(by_angle)):
+        if directions and by_angle(directions[-1][0], row) == 0:
+            directions[-1].append(row)
+        else:
+            directions.append([row])
+
+    kept: dict[int, set[int]] = {}
+    count, end = len(directions), 0
+    for start, first in enumerate(directions):
+        end = max(end, start + 1)
+        while end < start + count and turn(first[0], directions[end % count][0]) > 0:
+            end += 1
+        kept |= dict.fromkeys(first, {row for k in range(start, end) for row in directions[k % count]})
+    return [[other for other in rows if other not in kept.get(row, ())] for row in rows]

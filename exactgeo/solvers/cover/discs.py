@@ -1,0 +1,80 @@
+"""The customers as discs at a step's price."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from exactgeo.geometry.filters import FILTERS
+from exactgeo.geometry.frame import MARGIN, Floats, Rows
+from exactgeo.geometry.groups import GroupTop, group_top
+from exactgeo.model.steps import StepRequest
+from exactgeo.model.watch import Watch
+from exactgeo.solvers.cover.centres import best_site
+from exactgeo.solvers.problem import Problem
+
+_X, _Y, _INNER, _OUTER = range(4)
+
+
+class TooLarge(Exception):
+    """A proof would not fit in memory, so the step ends with the bound that it has."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all parts of one step share."""
+
+    problem: Problem
+    request: StepRequest
+    watch: Watch
+    proving: bool
+
+    @cached_property
+    def served(self) -> Rows:
+        """The rows that existing facilities take care of."""
+        return self.problem.served_already(self.request)
+
+    @cached_property
+    def discs(self) -> Floats:
+        """For each row (x, y, inner radius, outer radius). The inner disc holds at some price in question."""
+        frame, request = self.problem.frame, self.request
+        inner, outer = frame.radii(request.price)
+        if request.above is not None:
+            inner = frame.radii(request.above.enclosure(64)[1])[0]
+        return np.column_stack(
+            [frame.x, frame.y, np.nan_to_num(inner, nan=-1), np.where(np.isnan(outer), np.inf, outer)]
+        )
+
+    @cached_property
+    def in_play(self) -> Rows:
+        wanted = self.problem.market.demand.positive()
+        wanted[self.served] = False
+        return np.flatnonzero(wanted)
+
+    def with_discs(self, rows: Rows) -> tuple[Rows, Rows]:
+        """Those rows whose disc may hold a point, and those whose disc is surely empty."""
+        empty = self.discs[rows, _OUTER] < 0
+        return rows[~empty], rows[empty]
+
+    def best_site(self, rows: Rows, rounds: int = 240) -> tuple[float, float, float]:
+        """An estimate of how far the group's top price is above the step's, and of its site."""
+        frame = self.problem.frame
+        radius = self.discs[rows, _INNER]
+        return best_site(
+            frame.x[rows], frame.y[rows], radius, np.nan_to_num(frame.slope[rows], nan=1), rounds
+        )
+
+    def obstacle(self, rows: Rows) -> GroupTop | None:
+        """None if one facility can serve the group at some price in question. Otherwise its top."""
+        if not len(rows):
+            return None
+        _, x, y = self.best_site(rows)
+        discs = self.discs[rows]
+        slack = discs[:, _INNER] - np.hypot(discs[:, _X] - x, discs[:, _Y] - y) * (1 + MARGIN)
+        if slack.min() > 0 and not FILTERS.undecided:
+            return None
+        top = group_top(self.problem.frame, rows, rows[np.argsort(slack, kind="stable")[:3]].tolist())
+        above = self.request.above
+        return None if (top.price >= self.request.price if above is None else top.price > above) else top

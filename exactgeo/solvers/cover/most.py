@@ -1,0 +1,122 @@
+"""A step that bounds the most demand won: the relaxation, and branching where that is not enough."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactgeo.geometry.frame import moderate_float
+from exactgeo.model.steps import Group, Record, StepOutcome
+from exactgeo.solvers.cover import quadtree
+from exactgeo.solvers.cover.cells import Cells
+from exactgeo.solvers.cover.discs import Setting, TooLarge
+from exactgeo.solvers.cover.relaxation import Relaxation
+
+_ROUNDS = 40
+_SHARE_OF_STRIDE = 0.25  # a looser bound shortens the staircase's stride by about this share
+_FINEST = 2.0**-15  # relative accuracy past which the relaxation is not pursued
+_WORTHWHILE = mpq(1, 2**13)  # a decisive step lowers the bound by this share, or finds the true one
+
+
+def step(setting: Setting) -> StepOutcome:
+    return _Step(setting).run()
+
+
+class _Step:
+    def __init__(self, setting: Setting) -> None:
+        self._setting, self._request, self._weights = setting, setting.request, setting.problem.weights
+        self._relaxation = Relaxation(setting)
+        self._given_away = int(self._weights.values[setting.served].sum())
+
+    def run(self) -> StepOutcome:
+        with suppress(TooLarge):
+            self._relax()
+        relaxation, beat = self._relaxation, self._request.beat
+        groups = self._good_groups()
+        bound, proof = (
+            self._bound(),
+            self._proof({"tree": quadtree.spell(relaxation.bound.tree)[0].tobytes()}),
+        )
+        if beat is None:
+            return StepOutcome(bound, proof, groups if self._may_improve(groups) else [], relaxation.carry())
+        if any(self._setting.obstacle(group) for group in groups):
+            groups = []
+        known = self._setting.problem.demand_of(np.concatenate([self._setting.served, *groups]))
+        if known < beat and bound > max(known, beat - max(self._weights.grain, beat * _WORTHWHILE)):
+            with suppress(TooLarge):
+                bound, groups, proof = self._branch(beat, known, groups)
+        return StepOutcome(bound, proof, groups, relaxation.carry())
+
+    def _bound(self) -> mpq:
+        weight = self._relaxation.bound.value + self._given_away
+        return min(self._weights.round_down(weight * self._weights.unit), self._weights.total)
+
+    def _relax(self) -> None:
+        """Go on while the gap of the relaxation is large beside the distance to the demand that matters."""
+        relaxation, request, unit = self._relaxation, self._request, self._weights.unit
+        matters = request.beat or min(request.revenue / (request.price or 1), self._weights.total)
+        goal, grain = float(matters / unit) - self._given_away, float(self._weights.grain / unit)
+        tolerance = relaxation.bound.value / 50
+        for done in range(_ROUNDS * (1 if request.beat is None else 3)):
+            relaxation.improve(0 if relaxation.is_exact else tolerance)
+            bound = float(self._bound() / unit) - self._given_away
+            if done % 4 == 3:
+                relaxation.covered = max(relaxation.covered, relaxation.choose_cells()[1])
+            gap, distance = bound - relaxation.covered, abs(goal - relaxation.covered)
+            needed = max(_SHARE_OF_STRIDE * min(distance, abs(goal - bound) + distance / 2), _FINEST * bound)
+            if gap <= needed or relaxation.is_exact:
+                return
+            tolerance = max(needed, gap / 8, grain / 4)
+
+    def _good_groups(self) -> list[Group]:
+        """Each customer of the chosen cells joins the nearest of them."""
+        relaxation = self._relaxation
+        chosen = np.unique(relaxation.choose_cells()[0])
+        sites, holds = relaxation.sites[chosen], relaxation.table[chosen]
+        apart = np.hypot(relaxation.discs[:, 0] - sites[:, :1], relaxation.discs[:, 1] - sites[:, 1:2])
+        nearest = np.where(holds.any(axis=0), np.where(holds, apart, np.inf).argmin(axis=0), -1)
+        return [group for k in range(len(chosen)) if len(group := relaxation.rows[nearest == k])]
+
+    def _may_improve(self, groups: list[Group]) -> bool:
+        """A float estimate, which spares most steps an exact evaluation."""
+        problem, request = self._setting.problem, self._request
+        demand = problem.demand_of(np.concatenate([self._setting.served, *groups]))
+        if not groups or request.price * demand > request.revenue:
+            return True
+        rise = moderate_float((request.revenue / demand - request.price) / (problem.frame.price or 1))
+        return not any(self._setting.best_site(group, 120)[0] < rise for group in groups)
+
+    def _branch(self, beat: mpq, known: mpq, groups: list[Group]) -> tuple[mpq, list[Group], Record]:
+        from exactgeo.solvers.cover.branching import cover_best  # most runs never need HiGHS
+
+        weights, relaxation = self._weights, self._relaxation
+        target = beat - weights.grain
+        if self._request.above is not None:
+            depth = max(beat * _WORTHWHILE, min((beat - known) / 2, 8 * beat * _WORTHWHILE))
+            target = max(known, min(target, weights.round_down(beat - depth)))
+        covering = cover_best(self._setting, self._cells_above(target), relaxation.hopeless, target)
+        return covering.bound, covering.groups or groups, self._proof(covering.proof)
+
+    def _cells_above(self, target: mpq) -> Cells:
+        """The cells that a plan can use and still win more than the target."""
+        weights, relaxation, m = self._weights, self._relaxation, self._setting.problem.question.facilities
+        multipliers, heaviest = relaxation.bound.multipliers, relaxation.bound.heaviest
+        rest = self._given_away + int((relaxation.weight - multipliers).sum())
+        allowed = int(-(-(target + weights.grain) // weights.unit)) - 1
+        while True:
+            light = max(allowed - rest - (m - 1) * heaviest, -1)
+            cells = Cells(self._setting, relaxation.rows, multipliers, light)
+            if cells.heaviest <= heaviest:
+                return cells
+            heaviest = cells.heaviest
+
+    def _proof(self, tree: Record) -> Record:
+        if not self._setting.proving:
+            return {}
+        relaxation = self._relaxation
+        multipliers = np.zeros_like(self._weights.values)
+        multipliers[relaxation.rows] = relaxation.bound.multipliers
+        multipliers[relaxation.hopeless] = self._weights.values[relaxation.hopeless]
+        return {"unit": self._weights.unit, "multipliers": multipliers, **tree}

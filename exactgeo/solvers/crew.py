@@ -1,0 +1,91 @@
+"""Who runs the units of work. The caller only waits, so it can stop on time whatever they are doing."""
+
+from __future__ import annotations
+
+import atexit
+import threading
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
+from typing import Any, Protocol
+
+from exactgeo.model.watch import Watch
+
+Worker = Callable[[Any, Watch], Any]  # does one unit of work; holds the market, and can be pickled
+
+POLL_SECONDS = 0.05
+
+
+class Crew(Protocol):
+    """Runs one worker's units, several at a time."""
+
+    @property
+    def size(self) -> int: ...
+
+    def start(self, unit: Any) -> None: ...
+
+    def collect(self) -> tuple[Any, Any]:
+        """A finished unit and its outcome. Raises Stopped when the watch says so."""
+        ...
+
+    def dismiss(self) -> None:
+        """Abandon the units that still run."""
+        ...
+
+
+Hire = Callable[[Worker, Watch], Crew]
+
+_threads: set[threading.Thread] = set()
+
+
+class Threads:
+    """Threads of this process. The compiled loops and HiGHS release the GIL."""
+
+    def __init__(self, worker: Worker, watch: Watch, size: int = 1) -> None:
+        self.size = size
+        self._worker, self._watch = worker, watch
+        self._own_watch = Watch(watch.seconds_left)
+        self._waiting: SimpleQueue[Any] = SimpleQueue()
+        self._finished: SimpleQueue[tuple[Any, Any]] = SimpleQueue()
+        self._hired = self._busy = 0
+
+    def start(self, unit: Any) -> None:
+        self._busy += 1
+        if self._busy > self._hired:
+            self._hired += 1
+            thread = threading.Thread(target=self._work, name="exactgeo", daemon=True)
+            _threads.add(thread)
+            thread.start()
+        self._waiting.put(unit)
+
+    def collect(self) -> tuple[Any, Any]:
+        while True:
+            self._watch.check()
+            try:
+                unit, outcome = self._finished.get(timeout=POLL_SECONDS)
+            except Empty:
+                continue
+            self._busy -= 1
+            if isinstance(outcome, BaseException):
+                self._watch.check()
+                raise outcome
+            return unit, outcome
+
+    def dismiss(self) -> None:
+        self._own_watch.interrupt()
+        for _ in range(self._hired):
+            self._waiting.put(None)
+
+    def _work(self) -> None:
+        while (unit := self._waiting.get()) is not None:
+            try:
+                self._finished.put((unit, self._worker(unit, self._own_watch)))
+            except BaseException as error:
+                self._finished.put((unit, error))
+        _threads.discard(threading.current_thread())
+
+
+@atexit.register
+def _wait_for_threads() -> None:
+    """A thread caught inside the compiler would crash the interpreter's shutdown."""
+    for thread in list(_threads):
+        thread.join()

@@ -1,0 +1,90 @@
+"""The highest price at which everyone is served: bisection, then one step above the best plan's price."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactgeo.model.steps import StepOutcome, StepRequest, StepSolver
+from exactgeo.model.watch import Stopped, Watch
+from exactgeo.solvers.crew import Crew, Hire
+from exactgeo.solvers.finding import Finding, round_down, round_up
+from exactgeo.solvers.plans import first_plan, lift
+from exactgeo.solvers.problem import Problem
+from exactgeo.solvers.proof import ProofLog, step_record
+
+# Bisection ends when the range is this share of the distance to the highest budget.
+_NARROW = mpq(1, 256)
+
+
+def serve_all(problem: Problem, solver: StepSolver, hire: Hire, log: ProofLog, watch: Watch) -> Finding:
+    crew = hire(solver, watch)
+    search = _Bisection(problem, crew, log, watch)
+    try:
+        search.run()
+    except Stopped:
+        pass
+    finally:
+        crew.dismiss()
+    return search.finding()
+
+
+class _Bisection:
+    def __init__(self, problem: Problem, crew: Crew, log: ProofLog, watch: Watch) -> None:
+        self._problem, self._crew, self._log, self._watch = problem, crew, log, watch
+        self._everyone = problem.weights.total
+        self._plan = first_plan(problem)  # its price is negative until a real plan is known
+        self._too_high = problem.frame.price
+        self._steps: list[int] = []
+        self._hint: Any = None
+        self._complete = False
+
+    def run(self) -> None:
+        if self._problem.question.facilities > 1 or self._problem.existing:
+            self._bisect(decisive=False)
+        if self._plan.price < 0:
+            self._ask(mpq(0), decisive=True)
+        while self._plan.price >= 0 and not self._complete:
+            if self._problem.question.facilities > 1 or self._problem.existing:
+                self._bisect(decisive=True)
+            before = self._plan
+            self._ask(round_down(before.price.enclosure(64)[0], 56), decisive=True, above=True)
+            if self._plan is before:
+                return
+
+    def finding(self) -> Finding:
+        plan = self._plan if self._plan.price >= 0 else None
+        if self._complete or (plan is not None and plan.price >= self._too_high):
+            return Finding(plan, None, self._steps)
+        return Finding(plan, round_up(self._too_high * self._everyone, 64), self._steps)
+
+    def _bisect(self, decisive: bool) -> None:
+        """A quick step may leave its price undecided. Look for plans below it, and for proofs above."""
+        undecided: list[mpq] = []
+        while True:
+            low, high = max(self._plan.price.enclosure(64)[1], 0), self._too_high
+            marks = sorted(price for price in undecided if low < price < high) or [high]
+            low, high = max((low, marks[0]), (marks[-1], high), key=lambda span: span[1] - span[0])
+            if high - low <= _NARROW * max(
+                self._problem.frame.price - low, self._problem.frame.price / 2**18
+            ):
+                return
+            price = round_down((low + high) / 2, 40)
+            self._ask(price, decisive)
+            undecided.append(price)
+
+    def _ask(self, price: mpq, decisive: bool, above: bool = False) -> None:
+        revenue = max(self._plan.revenue_below, mpq(0))
+        beat = self._everyone if decisive else None
+        request = StepRequest(price, revenue, self._plan.price if above else None, beat, self._hint)
+        self._crew.start(request)
+        outcome: StepOutcome = self._crew.collect()[1]
+        self._hint = outcome.hint
+        if outcome.bound < self._everyone:
+            self._steps = [self._log.add(step_record(request, outcome))]
+            self._too_high, self._complete = price, above or price == 0
+        found = lift(self._problem, outcome.groups, request)
+        if found is not None and found.demand == self._everyone and found.price > self._plan.price:
+            self._plan = found
+        self._watch.report(max(self._plan.revenue_below, mpq(0)), self._too_high * self._everyone)

@@ -1,0 +1,155 @@
+"""The price staircase.
+
+The most demand that can be won falls as the price rises. So if at most U is won from some price on,
+and R is the best revenue so far, no price up to R / U can beat R. Stairs are added until each reaches
+the next.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactgeo.model.steps import StepOutcome, StepRequest, StepSolver
+from exactgeo.model.watch import Stopped, Watch
+from exactgeo.solvers.crew import Crew, Hire
+from exactgeo.solvers.finding import Finding, round_down, round_up
+from exactgeo.solvers.plans import first_plan, lift
+from exactgeo.solvers.problem import Problem
+from exactgeo.solvers.proof import ProofLog, step_record
+
+_STRIDES_WORTH_HALVING = 6
+_SHORT_STRIDE = mpq(1, 2**14)  # relative to the price; below it, only a decisive step is sure to advance
+
+
+@dataclass(eq=False)
+class _Stair:
+    """From `price` on, at most `bound` is won. A step above a price holds just a little later."""
+
+    price: mpq
+    bound: mpq
+    step: int | None = None  # None if an earlier stair proves as much
+    start: mpq | None = None  # for such a step, a rational price from which the bound holds
+    hint: Any = None
+    busy: bool = False  # a step is under way between this stair and the next
+    exhausted: bool = False  # the decisive step from here was too large to finish
+
+
+def climb(problem: Problem, solver: StepSolver, hire: Hire, log: ProofLog, watch: Watch) -> Finding:
+    staircase = _Staircase(problem, log)
+    crew = hire(solver, watch)
+    try:
+        while staircase.hand_out(crew):
+            staircase.take_in(*crew.collect())
+            watch.report(staircase.revenue, staircase.bound() or staircase.revenue)
+    except Stopped:
+        pass
+    finally:
+        crew.dismiss()
+    return staircase.finding()
+
+
+class _Staircase:
+    def __init__(self, problem: Problem, log: ProofLog) -> None:
+        self._problem, self._log = problem, log
+        self._plan = first_plan(problem)
+        self.revenue = self._plan.revenue_below
+        self._stairs = [_Stair(mpq(0), problem.weights.total)]
+        self._end = _Stair(problem.frame.price, mpq(0))
+        self._open = [(self._stairs[0], self._end)]
+        self._running: dict[int, tuple[_Stair, mpq]] = {}
+        self._drop_closed_gaps()
+
+    def hand_out(self, crew: Crew) -> bool:
+        """Quick steps come first, in the gaps that promise most: they raise the revenue that others need."""
+        for decisive in (False, True):
+            for stair, following in self._open:
+                if len(self._running) >= crew.size:
+                    return True
+                if not stair.busy and (request := self._next_step(stair, following, decisive)):
+                    stair.busy = True
+                    self._running[id(request)] = stair, stair.bound
+                    crew.start(request)
+        return bool(self._running)
+
+    def take_in(self, request: StepRequest, outcome: StepOutcome) -> None:
+        origin, bound_before = self._running.pop(id(request))
+        origin.busy = False
+        plan = (
+            lift(self._problem, outcome.groups, request) if outcome.groups or self._problem.existing else None
+        )
+        if plan is not None and plan.revenue > self._plan.revenue:
+            self._plan, self.revenue = plan, plan.revenue_below
+        elif request.above is not None and outcome.bound >= bound_before:
+            origin.exhausted = self._plan.revenue == request.above * bound_before
+        stair = _Stair(request.price, outcome.bound, hint=outcome.hint)
+        if request.above is None or outcome.bound < bound_before:
+            if request.above is not None:
+                stair.start = request.above.enclosure(64)[1]
+            stair.step = self._log.add(step_record(request, outcome))
+            self._insert(stair)
+        elif outcome.hint is not None:
+            origin.hint = outcome.hint
+        self._drop_closed_gaps()
+
+    def bound(self) -> mpq | None:
+        """The most that a price in an open gap might earn."""
+        if not self._open:
+            return None
+        stair, following = self._open[0]
+        return max((following.start or following.price) * stair.bound, self._plan.revenue.enclosure(64)[1])
+
+    def finding(self) -> Finding:
+        proven = [stair for stair in self._stairs if stair.step is not None]
+        envelope = [(mpq(0), self._problem.weights.total)]
+        envelope += [(stair.start or stair.price, stair.bound) for stair in proven]
+        envelope.append((self._end.price * (1 + _SHORT_STRIDE), mpq(0)))
+        bound = self.bound()
+        steps = [stair.step for stair in proven if stair.step is not None]
+        return Finding(self._plan, bound and round_up(bound, 64), steps, tuple(sorted(envelope)))
+
+    def _insert(self, stair: _Stair) -> None:
+        """Keep the bounds falling. A stair that lowers nothing stays, to mark its price as tried."""
+        at = bisect_right(self._stairs, stair.price, key=lambda other: other.price)
+        self._stairs.insert(at, stair)
+        changed = [self._stairs[at - 1]]
+        for later in [*self._stairs[at:], self._end]:
+            before = changed[-1]
+            changed.append(later)
+            if later.bound >= before.bound and later is not self._end:
+                later.bound, later.step = before.bound, None
+                later.start = before.start and max(before.start, later.price)
+            elif later is not stair:
+                break
+        self._open = [gap for gap in self._open if gap[0] not in changed[:-1]] + list(pairwise(changed))
+
+    def _drop_closed_gaps(self) -> None:
+        still_open = []
+        for stair, following in self._open:
+            reach = following.price * stair.bound
+            if reach > self.revenue and self._plan.revenue < reach:
+                still_open.append((stair, following))
+        self._open = sorted(still_open, key=lambda gap: -gap[1].price * gap[0].bound)
+
+    def _next_step(self, stair: _Stair, following: _Stair, decisive: bool) -> StepRequest | None:
+        safe = self.revenue / stair.bound  # no price up to here beats the best plan
+        if decisive:
+            if stair.exhausted or self._plan.revenue < stair.price * stair.bound:
+                return None  # an earlier gap must close first
+            above = self._plan.revenue / stair.bound
+            price = max(stair.price, round_down(safe, 56))
+            return StepRequest(price, self.revenue, above, stair.bound, stair.hint)
+        low, high = max(stair.price, safe), following.price
+        grain = self._problem.weights.grain
+        stride = max(low - stair.price, high * max(4 * _SHORT_STRIDE, grain / stair.bound))
+        if high - low > _STRIDES_WORTH_HALVING * stride or stair.price == 0 < high - 2 * low:
+            return StepRequest(
+                round_down((low + high) / 2, 24), self.revenue, hint=stair.hint or following.hint
+            )
+        if low - stair.price > low * _SHORT_STRIDE:
+            return StepRequest(round_down(low, 30), self.revenue, hint=stair.hint or following.hint)
+        return None
