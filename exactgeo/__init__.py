@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from exactgeo.api.apollonius import apollonius as apollonius
+    from exactgeo.api.apollonius import tangent_circles as tangent_circles
     from exactgeo.api.check import check as check
     from exactgeo.api.market import Market as Market
     from exactgeo.api.market import read_market as read_market
@@ -32,12 +34,14 @@ _HOMES = {
     "Result": "api.result",
     "Sweep": "api.sweep",
     "Verdict": "api.verify",
+    "apollonius": "api.apollonius",
     "check": "api.check",
     "read_market": "api.market",
     "real_roots": "numbers.algebraic",
     "solve": "api.solve",
     "sqrt": "numbers.algebraic",
     "sweep": "api.sweep",
+    "tangent_circles": "api.apollonius",
     "verify": "api.verify",
 }
 
