@@ -1,6 +1,6 @@
 """The azimuthal equidistant projection of WGS 84, with the same bits on every machine.
 
-This is Vincenty's inverse method (Survey Review 23, 1975). MPFR rounds each operation correctly and the
+This is Vincenty's inverse method. MPFR rounds each operation correctly and the
 number of steps is fixed, so the result depends on nothing but the arguments.
 """
 

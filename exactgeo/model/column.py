@@ -20,7 +20,7 @@ class Column:
     """Row j is `numerators[j] / denominator`.
 
     The numerators are int64, below NUMERATOR_LIMIT in size, where a common denominator allows it.
-    Otherwise they are an object array of mpq.
+    Otherwise they are an object array of mpq, and the denominator is 1.
     """
 
     __slots__ = ("denominator", "numerators")
@@ -62,12 +62,18 @@ class Column:
             and max(rest._largest(), 1) * (common // rest.denominator) < NUMERATOR_LIMIT > common
         ):
             factors = np.array([common // 10**count for count in range(most + 1)])
-            if (np.abs(mantissas) < (NUMERATOR_LIMIT // factors)[places]).all():
+            if places.min() == most:
+                places = places[:1]  # one factor for all
+            limits = NUMERATOR_LIMIT // factors
+            if (
+                max(mantissas.max(), -mantissas.min()) < limits[0]
+                or (np.abs(mantissas) < limits[places]).all()
+            ):
                 numerators = mantissas * factors[places]
                 numerators[list(others)] = rest.numerators * (common // rest.denominator)
                 return cls(numerators, common)._in_lowest_terms()
-        powers = np.broadcast_to(10 ** places.astype(np.int64), mantissas.shape)
-        rationals = np.fromiter(map(mpq, mantissas.tolist(), powers.tolist()), object, len(mantissas))
+        powers = np.array([10**count for count in range(most + 1)], object)[places]
+        rationals = np.frompyfunc(mpq, 2, 1)(mantissas, powers)
         for row, value in others.items():
             rationals[row] = value
         return cls(rationals)

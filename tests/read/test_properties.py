@@ -68,7 +68,7 @@ SEEDS = [
     '{"type":"FeatureCollection","features":[{"properties":{"budget":1},'
     '"geometry":{"type":"Point","coordinates":[1,2]}}]}',
     "DIMENSION: 2\nNODE_COORD_SECTION\n1 0 0\n2 3 4\nDEMAND_SECTION\n1 0\n2 5\nEOF\n",
-    Market([1, 2], budget=3, ids="a b".split()).to_json(),
+    Market([1, 2], budget=3, ids=["a", "b"]).to_json(),
 ]
 
 

@@ -42,6 +42,8 @@ FORMS = {
     "currency code": CLEAN.replace("1200.5", "CHF 1200.50"),
     "minus sign": CLEAN.replace("-", "−"),
     "accountants' minus": CLEAN.replace("-0.1", "(0.10)"),
+    "trailing minus": CLEAN.replace("-0.1", "0.1-"),
+    "dash for no cents": CLEAN.replace(",13,", ",Fr. 13.–,"),
     "exponents and fractions": CLEAN.replace("-0.1", "-1E-1").replace("8.25", "33/4").replace("3000", "+3e3"),
     "case and spacing": text(header=[" ID", "X ", "Y", "Demand", "BUDGET", "Travel  Cost"]),
     "units": text(header=["Id", "x (km)", "y_km", "demand [t]", "Budget in EUR", "travelCost"]),
@@ -75,6 +77,10 @@ def test_code_page_is_guessed_and_noted(read, caplog, encoding, names):
     market = read(("id,x,y,budget\n" + "".join(f"{name},1,2,3\n" for name in names)).encode(encoding))
     assert list(market.given_ids) == names
     assert "--encoding" in caplog.text
+
+
+def test_stray_quotes_stay_in_the_text(read):
+    assert read('id,x,y,budget\n5" pipe,1,2,3\n6" pipe,1,2,3\n').given_ids == ('5" pipe', '6" pipe')
 
 
 def test_encoding_option(read):
@@ -126,22 +132,43 @@ def test_decimal_mark_follows_the_evidence(read, content, budget):
 @pytest.mark.parametrize(
     ("content", "cause", "options", "budgets"),
     [
-        ("x;y;budget\n0;0;1.200\n", r'row 2, column "budget": "1.200" could be 1200 or 1.2.*--decimal', {"decimal": ","}, [1200]),
+        (
+            "x;y;budget\n0;0;1.200\n",
+            r'row 2, column "budget": "1.200" could be 1200 or 1.2.*--decimal',
+            {"decimal": ","},
+            [1200],
+        ),
         ("x,y,budget\n0,0,1.500\n1,1,950\n", "--decimal", {"decimal": "."}, [1.5, 950]),
         ('x,y,budget\n0,0,"$1,200"\n', "--decimal", {"decimal": "."}, [1200]),
         ('x,y,budget\n0,0,"1,500"\n', "--decimal", {"decimal": ","}, [1.5]),
-        ("x,y,Budget (EUR),Budget (USD)\n0,0,1,2\n", "could be the budget.*--budget", {"budget": "Budget (USD)"}, [2]),
+        (
+            "x,y,Budget (EUR),Budget (USD)\n0,0,1,2\n",
+            "could be the budget.*--budget",
+            {"budget": "Budget (USD)"},
+            [2],
+        ),
         ("x,y,budget,Demand 2024\n0,0,1,2\n", "might be the demand.*--demand", {"demand": 1}, [1]),
-        ("id,x,y,budget\na,0,0,1\nb,0,0,2\nTotal,0,0,3\n", "row 4.*totals.*--skip-rows 4", {"skip_rows": [4]}, [1, 2]),
+        (
+            "id,x,y,budget\na,0,0,1\nb,0,0,2\nTotal,0,0,3\n",
+            "row 4.*totals.*--skip-rows 4",
+            {"skip_rows": [4]},
+            [1, 2],
+        ),
         ("id,x,y,budget\na,0,0,1\nTotal,5,5,3\n", "--keep-totals", {"keep_totals": True}, [1, 3]),
         ("x,y,budget\n1,1,1\n2,2,2\n3,3,3\n6,6,6\n", "sum of the rows", {"skip_rows": [5]}, [1, 2, 3]),
         ("x,y,budget\n1,1,1\n\n,,1\n", "--skip-rows 4", {"skip_rows": [4]}, [1]),
+        ("x,y,budget\nkm,km,EUR\n1,1,1\n", "units.*--skip-rows 2", {"skip_rows": [2]}, [1]),
         ("1,1,1\nx,y,budget\n2,2,2\n", "row 1.*above the header", {"skip_rows": [1]}, [2]),
-        ("id,x,y,budget\na,0,0,1\na,1,1,2\n", "row 3.*repeated from row 2.*--row-ids", {"row_ids": True}, [1, 2]),
+        (
+            "id,x,y,budget\na,0,0,1\na,1,1,2\n",
+            "row 3.*repeated from row 2.*--row-ids",
+            {"row_ids": True},
+            [1, 2],
+        ),
         ("x,height,budget\n0,5,1\n", '"height" might be it.*--y', {"y": "height"}, [1]),
         ("x,height,budget\n0,5,1\n", "--y 0", {"y": 0}, [1]),
     ],
-)  # fmt: skip
+)
 def test_a_doubt_names_the_option_that_settles_it(read, content, cause, options, budgets):
     with pytest.raises(InputError, match=cause):
         read(content)
@@ -171,7 +198,10 @@ def test_repeated_names_give_way_to_row_numbers(read):
         ("x,y,budget\n1,2\n", 'row 2, column "budget": the cell is empty'),
         ("x,y,budget\n1,2,3,5\n", "row 2: has 4 cells"),
         ("x,y,budget\n1,2,many\n", '"many" is not a number'),
-        *((f"x,y,budget\n1,2,{cell}\n", "is not a number") for cell in ("1 2", "10²", "5%", "1.2.3", "1-2", "5k", "-")),
+        *(
+            (f"x,y,budget\n1,2,{cell}\n", "is not a number")
+            for cell in ("1 2", "10²", "5%", "1.2.3", "1-2", "5k", "-")
+        ),
         ("x,y,budget\n1,2,NaN\n", "not a finite number"),
         ("x,y,budget\n1,2,1/0\n", 'row 2, column "budget"'),
         ("x,y,budget\n1,2,1e99999999999\n", 'row 2, column "budget".*exponent'),
@@ -183,10 +213,11 @@ def test_repeated_names_give_way_to_row_numbers(read):
         ('x,y,budget,note\n1,2,3,"open\n4,5,6,b\n', "row 2: a quote is not closed"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "is not text"),
         (gzip.compress(CLEAN.encode())[:-9], "damaged gzip"),
+        (CLEAN.encode().replace(b"Z", b"\x96"), "line 2: is not valid utf-8"),
         (CLEAN.encode() + b"\xff,1,1,1,1,1\n", "line 5: is not valid utf-8"),
     ],
     ids=lambda value: str(value)[:40],
-)  # fmt: skip
+)
 def test_bad_input_names_its_cause(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)

@@ -11,7 +11,7 @@ from exactgeo.io.read.options import Options, flag
 from exactgeo.io.read.roles import TERMS, Roles
 from exactgeo.io.read.table import Table, check_row_count, quoted, text_of
 from exactgeo.io.read.texts import Texts
-from exactgeo.io.read.totals import refuse_labelled_totals, refuse_summed_totals
+from exactgeo.io.read.totals import refuse_labelled_totals, refuse_rows_of_words, refuse_summed_totals
 from exactgeo.model.column import Column
 from exactgeo.model.customers import Customers, Projection
 
@@ -47,6 +47,7 @@ def read_numbers(roles: Roles, options: Options) -> dict[str, Column]:
     suspect_totals = not options.get("keep_totals")
     if suspect_totals:
         refuse_labelled_totals(table, [column for role, column in columns.items() if role not in TERMS])
+        refuse_rows_of_words(table, columns.values())
     exact = exact_columns(table, columns.values(), options.get("decimal"), degrees=angles.values())
     if suspect_totals:
         refuse_summed_totals(table, exact)

@@ -59,7 +59,7 @@ def _records(data: bytes, delimiter: str, source: str) -> Iterator[list[str]]:
     lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
     if delimiter == " ":
         lines = map(str.strip, lines)
-    elif b'" ' in data:
+    elif b'"' in data:
         lines = _without_blanks_after_quotes(lines, delimiter)
     number = 0
     try:
@@ -78,7 +78,7 @@ def _without_blanks_after_quotes(lines: Iterator[str], delimiter: str) -> Iterat
     for line in lines:
         parts = line.split('"')
         for index in range(2 - inside, len(parts), 2):
-            if parts[index].lstrip(" ").startswith((delimiter, "\n")) or index == len(parts) - 1:
+            if parts[index].lstrip(" ").startswith((delimiter, "\n")):
                 parts[index] = parts[index].lstrip(" ")
         inside ^= len(parts) % 2 == 0
         yield '"'.join(parts)

@@ -34,7 +34,8 @@ def read_content(source: Source, options: Options) -> Customers | tuple[Table, O
         raise InputError(f"{name}: is not a workbook, so --sheet does not apply.")
     data = as_utf8(data, name, options.get("encoding"))
     start = data[:20_000].lstrip()
-    if start.startswith((b"{", b"[")) and (re.match(_JSON, start) or name.lower().endswith("json")):
+    is_named_json = name.lower().endswith(("json", ".jsonl"))
+    if start and (is_named_json or (start.startswith((b"{", b"[")) and re.match(_JSON, start))):
         return _read_json(data.decode(), name, options)
     if b"_" in start and (b":" in start or b"_SECTION" in start) and re.search(_TSPLIB, start):
         from exactgeo.io.read.tsplib import read_tsplib

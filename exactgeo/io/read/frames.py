@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from exactgeo.errors import InputError
 from exactgeo.io.read.customers import are_distinct, customers_of
@@ -15,6 +16,7 @@ from exactgeo.io.read.options import Options
 from exactgeo.io.read.records import columns_table, read_document, with_geometry
 from exactgeo.io.read.table import Cells, Table, text_of
 from exactgeo.model.customers import Customers
+from exactgeo.numbers.parse import to_rational
 
 log = logging.getLogger("exactgeo")
 
@@ -25,16 +27,15 @@ def customers_of_values(values: Mapping[str, Any], options: Options) -> Customer
     """Customers from a sequence, or one value for everyone, for each role."""
     given = {role: value for role, value in values.items() if value is not None}
     sequences = {role: _cells(value, role) for role, value in given.items() if not _is_single(value)}
-    if not sequences.keys() & {"x", "lon", "lat"}:
+    singles = {role: value for role, value in given.items() if role not in sequences}
+    if not sequences.keys() & {"x", "lon", "lat"} or singles.keys() & {"x", "lon", "lat"}:
         raise InputError("Market: needs x and y, or lon and lat, with one value for each customer.")
     if "budget" not in given:
         raise InputError("Market: needs a budget: one for each customer, or one for everyone.")
-    if "id" in given and "id" not in sequences:
+    if "id" in singles:
         raise InputError("Market: needs ids to be a sequence, with one id for each customer.")
-    length = len(next(iter(sequences.values())))
-    filled = {role: [value] * length for role, value in given.items() if role not in sequences}
-    table = columns_table(sequences | filled, "Market")._replace(favours_point=True)
-    named: Any = {role: role for role in given}
+    table = columns_table(sequences, "Market")
+    named: Any = {role: role for role in sequences} | {role: _single(v, role) for role, v in singles.items()}
     customers = customers_of(table, options | named | {"decimal": ".", "keep_totals": True})
     return _labelled(customers, _shared_index(given), options)
 
@@ -93,7 +94,7 @@ def _other_table(frame: Any, options: Options) -> tuple[Table, Options]:
         frame = {name: frame[name] for name in frame.dtype.names}
     elif hasattr(frame, "columns"):  # polars, pyarrow
         frame = {name: frame[name].to_numpy() for name in getattr(frame, "column_names", frame.columns)}
-    if isinstance(frame, Mapping) and frame.get("type", "").__class__ is str and "features" in frame:
+    if isinstance(frame, Mapping) and isinstance(frame.get("type"), str):
         return read_document(frame, _FRAME, options)
     if isinstance(frame, Mapping):
         columns = {name: _cells(cells, str(name)) for name, cells in frame.items()}
@@ -108,6 +109,13 @@ def _other_table(frame: Any, options: Options) -> tuple[Table, Options]:
 
 def _is_single(value: object) -> bool:
     return isinstance(value, str | bytes) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+
+
+def _single(value: object, name: str) -> mpq:
+    try:
+        return to_rational(value.item() if isinstance(value, np.ndarray) else value)
+    except InputError as error:
+        raise InputError(f"Market, {name}: {error}.") from None
 
 
 def _cells(values: Any, name: str) -> Cells:

@@ -29,7 +29,7 @@ _NAMES = {
         "distance cost, cost per km, cost per mile, cost per distance",
     ),
 }
-_UNIT = re.compile(r"(?<=.)(?: in| per)? (?:k?m|mi|miles?|ft|deg|degrees|dd|wgs84|eur|usd|gbp|chf)$")
+_UNIT = r"(?<=.)(?: in| per)? (?:k?m|mi|miles?|ft|deg|degrees|dd|wgs84|eur|usd|gbp|chf)$"
 
 
 def words(name: str) -> list[str]:
@@ -57,7 +57,7 @@ def role_of(name: str) -> tuple[str, int] | None:
     if known := _ROLES.get(key(name)):
         return known
     bare = " ".join(words(re.sub(r"[(\[].*[)\]]", " ", name)))
-    return _ROLES.get(key(bare)) or _ROLES.get(key(_UNIT.sub("", bare)))
+    return _ROLES.get(key(bare)) or _ROLES.get(key(re.sub(_UNIT, "", bare)))
 
 
 def angle_named(name: str) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeVar
 
@@ -16,6 +17,8 @@ from exactgeo.io.read.table import Cells, Literal, Table, quoted
 from exactgeo.io.read.texts import Texts
 from exactgeo.model.column import NUMERATOR_LIMIT, Column
 from exactgeo.numbers.parse import parse_rational, to_rational
+
+log = logging.getLogger("exactgeo")
 
 T = TypeVar("T")
 
@@ -77,7 +80,7 @@ class _Written:
 
         # Typed numbers show nothing about the texts. No angle has thousands.
         self.marked = (self.scan.marks > 0) & self.is_text
-        self.ambiguous = self.marked & (self.scan.places == 3) & (not in_degrees)
+        self.ambiguous = np.zeros_like(self.marked) if in_degrees else self.marked & (self.scan.places == 3)
         if self.ambiguous.any():
             sizes = np.abs(self.scan.mantissas)
             self.ambiguous &= (sizes >= 1000) & (sizes < 1_000_000)
@@ -115,6 +118,13 @@ class _Written:
         if len(shown) == 1:
             return min(shown)
         if not rows and not shown and self.table.favours_point and not self._looks_grouped():
+            if not (self.scan.mantissas[self.ambiguous] % 100).any():
+                example = self._mention(int(self.ambiguous.argmax()))
+                log.info(
+                    "%s: %s has a decimal point. --decimal , would read thousands.",
+                    self.table.source,
+                    example,
+                )
             return "."
         row = min(rows[:1] + np.flatnonzero(self.ambiguous)[:1].tolist())
         small, large = sorted(read_spelling(self.table.text(row, self.column)).values.values(), key=abs)

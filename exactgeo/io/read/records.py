@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -23,9 +24,7 @@ def parse_json(text: str, source: str) -> Any:
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(record := dict(pairs)) < len(pairs):
-            repeated = next(
-                name for name, value in pairs if record[name] is not value or value is pairs[-1][1]
-            )
+            repeated = Counter(name for name, _ in pairs).most_common(1)[0][0]
             raise InputError(f"{source}: an object has the key {quoted(repeated)} twice.")
         return record
 
@@ -51,6 +50,8 @@ def read_document(document: Any, source: str, options: Options) -> tuple[Table, 
         document = _unwrapped(document, source)
     if isinstance(document, Table):
         return document, options
+    if not isinstance(document, list | tuple):
+        raise InputError(f"{source}: holds a single value, not a table.")
     if document and isinstance(document[0], Mapping) and document[0].get("type") == "Feature":
         return _features(document, None, source, options)
     return records_table(document, source), options

@@ -52,7 +52,7 @@ def load(source: Source) -> bytes:
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror or error}.") from error
     except UnicodeError as error:
-        raise InputError(f"{name}: is not {error}. Open it in binary mode.") from error
+        raise InputError(f"{name}: cannot be decoded ({error}). Open it in binary mode.") from error
     return _unpack(data, name) if data.startswith(b"\x1f\x8b") else data
 
 
@@ -87,11 +87,16 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> bytes:
         text = _decode(data, name, encoding) if encoding else _decode_unmarked(data, name)
         data = text.replace("\ufeff", "").encode()
         _check_size(len(data), name)
-    if b"\0" in data:
-        raise InputError(f"{name}: is not text. Save it as CSV, .xlsx, .ods, JSON or GeoJSON.")
+    _refuse_binary(data, name)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+
+
+def _refuse_binary(data: bytes, name: str) -> None:
+    if (position := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, position) + 1
+        raise InputError(f"{name}: is not text: line {line} has a zero byte. Save it as CSV, .xlsx or JSON.")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -122,11 +127,12 @@ def _line_of(error: UnicodeDecodeError) -> int:
 def _decode_unmarked(data: bytes, name: str) -> str:
     try:
         return data.decode()
-    except UnicodeDecodeError as error:
-        if b"\0" in data:
-            return "\0"  # refused by the caller, as not text
-        if not data[: data.rfind(b"\n", 0, error.start) + 1].isascii():
-            return _decode(data, name, "utf-8")  # whole lines of UTF-8 came first, so it is damaged
+    except UnicodeDecodeError:
+        _refuse_binary(data, name)
+    # A code page rarely forms UTF-8 by chance. If much of the text does, it is UTF-8 and damaged.
+    mended = data.decode(errors="replace")
+    if len(mended) - len(mended.encode("ascii", "ignore")) >= 2 * mended.count("\ufffd"):
+        return _decode(data, name, "utf-8")
     encoding = _guess_code_page(data)
     text = _decode(data, name, encoding)
     log.info("%s is not UTF-8 and is read as %s. If names look wrong, give --encoding.", name, encoding)

@@ -47,9 +47,9 @@ def read_spelling(text: str) -> Spelling:
     return Spelling(values, currency)
 
 
-def is_number(cell: object) -> bool:
+def is_number(text: str) -> bool:
     try:
-        return bool(read_spelling(str(cell)))
+        return (len(text) < 20 and text.isascii() and text.isdigit()) or bool(read_spelling(text))
     except InputError:
         return False
 
@@ -63,6 +63,9 @@ def _undress(text: str) -> tuple[str, str, str]:
         bare = match[1]
     if match := _pattern(r"([^-+(]*)\(([^-+]*)\)").fullmatch(bare):  # the accountants' minus
         bare = f"-{match[1]}{match[2]}" if not any(c.isdigit() for c in match[1]) else bare
+    bare = _pattern(r"(?<=[0-9])([.,])--?(?![0-9])").sub(r"\g<1>00", bare)  # 12,- is twelve and no cents
+    if bare.endswith("-") and bare[-2:-1].isdigit():
+        bare = "-" + bare[:-1]
     match = _pattern(_DRESSED).fullmatch(bare)
     if not match or (match[1] and match[3]) or (match[2] and match[5]):
         raise _not_a_number(text)

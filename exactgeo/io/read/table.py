@@ -29,13 +29,15 @@ class Table(NamedTuple):
     rows: Sequence[Any]  # what the user calls each row
     favours_point: bool = False  # whether 1.234 is a decimal unless something speaks against it
     row_word: str = "row"
+    empty_hint: str = ""  # what else an empty cell may be
 
     def where(self, row: int, column: int | None = None) -> str:
         place = f"{self.source}, {self.row_word} {self.rows[row]}"
         return place if column is None else f"{place}, column {quoted(self.header[column])}"
 
     def error(self, row: int, column: int | None, cause: str) -> InputError:
-        return InputError(f"{self.where(row, column)}: {cause}")
+        hint = self.empty_hint if "is empty" in cause else ""
+        return InputError(f"{self.where(row, column)}: {cause} {hint}".rstrip())
 
     def text(self, row: int, column: int) -> str:
         return text_of(self.columns[column][row])

@@ -1,4 +1,4 @@
-"""A row of totals must never become a customer."""
+"""Rows that are not customers: totals, units and footnotes. They are pointed out, never dropped."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 
 from exactgeo.errors import InputError
 from exactgeo.io.read.names import words
+from exactgeo.io.read.spelling import is_number
 from exactgeo.io.read.table import Table, quoted
 from exactgeo.model.column import Column
 
@@ -38,11 +39,22 @@ def refuse_labelled_totals(table: Table, coordinates: Collection[int]) -> None:
         raise table.error(last, min(coordinates), f"the cell is empty. {remedy}")
 
 
+def refuse_rows_of_words(table: Table, columns: Collection[int]) -> None:
+    """Looks for a row of units below the header, and for a footnote or a total in the last row."""
+    for row in (0, len(table.rows) - 1):
+        if len(table.rows) > 1 < len(columns) and not any(
+            is_number(table.text(row, column)) for column in columns
+        ):
+            remedy = f"If it holds units or a note, leave it out with --skip-rows {table.rows[row]}."
+            raise table.error(row, min(columns), f"the row has no numbers. {remedy}")
+
+
 def refuse_summed_totals(table: Table, numbers: Mapping[int, Column]) -> None:
     """Looks for a last row that is the sum of three or more others, in every column, not by zeros alone."""
     last = len(table.rows) - 1
     is_telling = last >= 3 and sum(column[last] != 0 for column in numbers.values()) >= 3
-    if is_telling and all(column.sum() == 2 * column[last] for column in numbers.values()):
+    cheapest_first = sorted(numbers.values(), key=lambda column: not column.is_compact)
+    if is_telling and all(column.sum() == 2 * column[last] for column in cheapest_first):
         raise _totals(table, last, "it is the sum of the rows above")
 
 

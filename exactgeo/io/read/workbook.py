@@ -33,7 +33,8 @@ def read_workbook(data: bytes, source: str, options: Options) -> Table:
         log.info("%s: sheet %s is read. --sheet would choose another.", source, quoted(name))
     source, header = f"{source}, sheet {quoted(name)}", headers[name]
     columns = header_names(source, heads[name], header)
-    return table_of(source, columns, sheets[name][header.row + 1 :], header.row + 2, options)
+    table = table_of(source, columns, sheets[name][header.row + 1 :], header.row + 2, options)
+    return table._replace(empty_hint="A formula with an error, or never calculated, counts as empty.")
 
 
 def _load(data: bytes, source: str, wanted: str | None) -> dict[str, list[Row]]:
