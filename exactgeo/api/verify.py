@@ -10,18 +10,20 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactgeo.api.market import Market
+from exactgeo.api.options import question_of
 from exactgeo.api.result import Result
 from exactgeo.errors import InputError
 from exactgeo.files import PathLike, write_whole
 from exactgeo.io.write.formats import output_format
+from exactgeo.io.write.report import has_plan
 from exactgeo.io.write.result_json import answer_to_json, dumps, rounded_to_json
 from exactgeo.io.write.wording import approximate, html_text
+from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility
 from exactgeo.plans.rounding import DEFAULT_DIGITS, RoundedPlan
-from exactgeo.verdict.judge import Judgement, Sites, judge, with_existing
+from exactgeo.verdict.judge import Judgement, Search, Sites, judge, search_without_placing, with_existing
 from exactgeo.verdict.numbers import NumberReader
-from exactgeo.verdict.places import PlaceReader
 from exactgeo.verdict.plan import Plan, load_plan, open_places, parse_json, read_plan
 from exactgeo.verdict.report import HEADLINES, verdict_text, verdict_to_json
 from exactgeo.verdict.rewrite import repaired_plan
@@ -88,33 +90,21 @@ def verify(
     keys, or replace them. `m`, `given_price`, `serve_all` and `existing` state the question, as for `solve`.
     Left out, they are those of the result, or else a free price and the plan's number of facilities.
     """
-    from exactgeo.api.solve import solve
-
-    numbers = NumberReader()
-    allowed = numbers.read_rational(tolerance, "tolerance")
+    if not isinstance(market, Customers):
+        raise InputError(f"The market is a {type(market).__name__}. Make one with Market or read_market.")
+    allowed = NumberReader().read_rational(tolerance, "The tolerance")
     if not 0 <= allowed < 1:
-        raise InputError("tolerance is relative: it must be at least 0 and below 1.")
-    fixed = None if given_price is None else numbers.read_rational(given_price, "given_price")
+        raise InputError("The tolerance is relative: it must be at least 0 and below 1.")
+    asked = question_of(1, given_price, serve_all, existing)
     keys = {"price": price, "prices": prices, "facilities": facilities}
-    claimed = _read(market, plan, keys | {"revenue": revenue, "winners": winners, "status": status}, fixed)
-    question = _question(market, claimed, fixed, serve_all, existing)
+    keys |= {"revenue": revenue, "winners": winners, "status": status}
+    claimed = _read(market, plan, keys, asked.price)
+    question = _question(claimed, asked)
     claimed = with_existing(claimed, question)
     if m is not None or claimed.question is None:
-        question = replace(
-            question, facilities=sum(not one.existing for one in claimed.facilities) if m is None else m
-        )
-    search = solve(
-        market,
-        question.facilities,
-        price=question.price,
-        serve_all=question.serve_all,
-        existing=question.existing,
-        pricing="mill" if claimed.is_mill else "uniform",
-        sites=_sites(market, claimed),
-        time_limit=time_limit,
-        jobs=jobs,
-        progress=progress,
-    )
+        placed = len(claimed.facilities) - len(question.existing)
+        question = replace(question, facilities=placed if m is None else m)
+    search = _search(market, claimed, question, time_limit=time_limit, jobs=jobs, progress=progress)
     judgement = judge(market, claimed, question, search, allowed)
     return Verdict(**vars(judgement), _market=market, _facilities=claimed.facilities)
 
@@ -134,24 +124,30 @@ def _read(market: Market, plan: Any, keys: Mapping[str, Any], given_price: mpq |
     return read_plan(document, market, source, given_price)
 
 
-def _question(
-    market: Market, plan: Plan, price: mpq | None, serve_all: bool, existing: Iterable[Any] | None
-) -> Question:
-    question = plan.question or Question(existing=open_places(plan.facilities))
-    if price is not None or serve_all or (plan.status == "infeasible" and plan.question is None):
-        question = replace(question, price=price, serve_all=serve_all or price is None)
-    if existing is None:
-        return question
-    places = PlaceReader(market, NumberReader(), "plane").read(list(existing), "existing")
-    if any(max(one.x.degree, one.y.degree) > 1 for one in places):
-        raise InputError("An existing facility must have rational coordinates.")
-    return replace(question, existing=open_places(replace(one, existing=True) for one in places))
+def _question(plan: Plan, asked: Question) -> Question:
+    """What the caller asks, and for the rest what the plan says that it answers."""
+    stated = Question(serve_all=plan.status == "infeasible", existing=open_places(plan.facilities))
+    question = plan.question or stated
+    if asked.price is not None or asked.serve_all:
+        question = replace(question, price=asked.price, serve_all=asked.serve_all)
+    return replace(question, existing=asked.existing or question.existing)
 
 
-def _sites(market: Market, plan: Plan) -> Sites | None:
+def _search(market: Market, plan: Plan, question: Question, **options: Any) -> Search:
+    from exactgeo.api.solve import solve
+
+    if question.facilities == 0:
+        return search_without_placing(market, plan, question)
+    if plan.is_mill:
+        options |= {"pricing": "mill", "sites": _sites(market, plan)}
+    else:
+        options |= {"price": question.price, "serve_all": question.serve_all, "existing": question.existing}
+    result = solve(market, question.facilities, **options)
+    return Search(result.status, result.revenue, result.upper_bound, has_plan(result), result.sites)
+
+
+def _sites(market: Market, plan: Plan) -> Sites:
     """A mill plan is held against the line's bound only if it keeps to the line: off it, it may earn more."""
-    if not plan.is_mill:
-        return None
     from exactgeo.solvers.mill.road import find_line
 
     line = find_line(market)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 from gmpy2 import mpq, mpz, remove
 
 from exactgeo.numbers.algebraic import RealAlgebraic
 
-_MOST_PADDING = 12  # more zeros than this are written as an exponent
+# More zeros than these are written as an exponent.
+_MOST_LEADING_ZEROS = 5
+_MOST_TRAILING_ZEROS = 12
 
 
 def power_of_ten(exponent: int) -> mpq:
@@ -21,10 +25,12 @@ def magnitude(value: mpq) -> int:
     return exponent
 
 
-def round_down(value: mpq, digits: int) -> mpq:
-    """The largest number of that many significant digits that is at most this positive value."""
-    step = power_of_ten(magnitude(value) + 1 - digits)
-    return value // step * step
+def round_down(value: RealAlgebraic, digits: int) -> mpq:
+    """The largest number of that many significant digits that is at most this one, which is not negative."""
+    if value == 0:
+        return mpq(0)
+    step = power_of_ten(magnitude(value.enclosure(64)[0]) + 1 - digits)
+    return math.floor(value / step) * step
 
 
 def round_to_places(value: RealAlgebraic, places: int) -> mpq:
@@ -51,7 +57,7 @@ def exact_text(value: mpq) -> str:
 def _place_point(digits: str, exponent: int) -> str:
     """digits * 10**exponent"""
     whole = len(digits) + exponent
-    if exponent > _MOST_PADDING or -whole > _MOST_PADDING:
+    if exponent > _MOST_TRAILING_ZEROS or -whole > _MOST_LEADING_ZEROS:
         return f"{digits[0]}.{digits[1:]}".rstrip(".") + f"e{whole - 1:+}"
     if exponent >= 0:
         return digits + "0" * exponent

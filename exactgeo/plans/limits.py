@@ -118,7 +118,7 @@ class Limits:
     def enclose_price(self, price: RealAlgebraic) -> tuple[float, float]:
         value = self.buyers.scaled_price(price)
         error = _ERROR * abs(value) + _UNDERFLOW
-        return (-np.inf, np.inf) if np.isnan(value) else (value - error, value + error)
+        return (-np.inf, np.inf) if np.isnan(error) else (value - error, value + error)
 
     @cached_property
     def _scaled_columns(self) -> Floats:

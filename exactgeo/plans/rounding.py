@@ -20,7 +20,7 @@ from exactgeo.plans.limits import Buyers, Indices
 from exactgeo.plans.spots import Point, any_spot, nearby_spot, spot_with_room
 
 DEFAULT_DIGITS = 6
-MAX_ROUNDING_DIGITS = 200
+MAX_ROUNDING_DIGITS = 1000
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class Rounder:
         plan = plan or self._try_prices([_just_below(price, self._digits) for price in exact], revenue, 0)
         share, extra = 1 - power_of_ten(-self._digits - 1), 1
         while plan is None and extra <= MAX_DIGITS:
-            prices = [_lower_bound(price * share, self._digits + 1 + extra) for price in exact]
+            prices = [round_down(price * share, self._digits + 1 + extra) for price in exact]
             plan, extra = self._try_prices(prices, revenue, extra), 2 * extra
         return plan
 
@@ -133,19 +133,15 @@ def _extent(market: Customers) -> mpq:
     return max(width, height) or max(abs(market.x[0]), abs(market.y[0])) or mpq(1)
 
 
-def _lower_bound(price: RealAlgebraic, digits: int) -> mpq:
-    return round_down(price.enclosure(4 * digits + 64)[0], digits) if price > 0 else mpq(0)
-
-
 def _if_short(price: RealAlgebraic, digits: int) -> mpq | None:
-    short = _lower_bound(price, digits + 1)
+    short = round_down(price, digits + 1)
     return short if price == short else None
 
 
 def _just_below(price: RealAlgebraic, digits: int) -> mpq:
     """A short decimal that is lower by between 10**-(digits + 2) and 10**-digits of the price."""
     ceiling, floor = price * (1 - power_of_ten(-digits - 2)), price * (1 - power_of_ten(-digits))
-    lower = (_lower_bound(ceiling, kept) for kept in count(digits + 1))
+    lower = (round_down(ceiling, kept) for kept in count(digits + 1))
     return next(candidate for candidate in lower if floor < candidate or price == 0)
 
 

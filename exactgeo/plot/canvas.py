@@ -12,6 +12,7 @@ import numpy as np
 from gmpy2 import mpq
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import offset_copy
 
@@ -35,11 +36,12 @@ def colour_of(facility: int) -> str:
 
 def new_figure(size: tuple[float, float], shown: bool) -> Figure:
     """Only a figure that is to be shown goes through pyplot, which may open a window."""
+    layout = ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.1)
     if not shown:
-        return Figure(figsize=size, layout="constrained")
+        return Figure(figsize=size, layout=layout)
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=size, layout="constrained")
+    return pyplot.figure(figsize=size, layout=layout)
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

@@ -56,7 +56,7 @@ def _draw_map(scene: Scene, ax: Axes) -> None:
         scene.y_scale.name(names[1], scene.length_unit),
     )
     dress(ax, "Who buys where", x_label, y_label)
-    scene.draw_legend(ax, "how far it would travel", [])
+    scene.draw_legend(ax, "its reach at this price", [])
 
 
 def _shade_catchments(scene: Scene, ax: Axes) -> None:

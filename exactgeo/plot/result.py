@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exactgeo.files import PathLike
-from exactgeo.io.write.wording import approximate, describe_question, shortfall
+from exactgeo.io.write.wording import describe_question, grouped, shortfall
 from exactgeo.model.solution import Solution
 from exactgeo.plot.canvas import INK, new_figure, save_figure
 from exactgeo.plot.places import draw_places
@@ -20,7 +21,7 @@ def plot_result(solution: Solution, ax: Axes | Sequence[Axes] | None) -> Axes:
     if ax is None:
         return _figure(solution, shown=True).axes[0]
     axes = [ax] if isinstance(ax, Axes) else list(ax)
-    _draw(solution, axes)
+    _draw(Scene(solution), axes)
     return axes[0]
 
 
@@ -29,16 +30,17 @@ def save_result(solution: Solution, path: PathLike) -> None:
 
 
 def _figure(solution: Solution, shown: bool) -> Figure:
-    figure = new_figure((12, 6.6), shown)
-    _draw(solution, list(figure.subplots(1, 2, width_ratios=(3, 2))))
+    scene = Scene(solution)
+    tall = np.ptp(scene.y) > 1.2 * np.ptp(scene.x) > 0
+    figure = new_figure((11, 7.4) if tall else (12, 6.6), shown)
+    _draw(scene, list(figure.subplots(1, 2, width_ratios=(6, 5) if tall else (3, 2))))
     figure.suptitle(
         _headline(solution), x=0.01, ha="left", fontsize=13, fontweight="bold", color=INK, wrap=True
     )
     return figure
 
 
-def _draw(solution: Solution, axes: list[Axes]) -> None:
-    scene = Scene(solution)
+def _draw(scene: Scene, axes: list[Axes]) -> None:
     for draw, ax in zip((draw_places, draw_revenue), axes, strict=False):
         draw(scene, ax)
 
@@ -50,4 +52,4 @@ def _headline(solution: Solution) -> str:
     proof = "proven optimal"
     if solution.status != "optimal":
         proof = f"at most {shortfall(solution.revenue, solution.upper_bound)} below the optimum"
-    return f"{question}: revenue {approximate(solution.revenue, 7)}, {proof}"
+    return f"{question}: revenue {grouped(solution.revenue)}, {proof}"

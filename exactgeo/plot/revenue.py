@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from exactgeo.io.write.table import as_float
-from exactgeo.io.write.wording import approximate
+from exactgeo.io.write.wording import grouped
 from exactgeo.model.solution import LOST
 from exactgeo.plans.limits import Buyers, Floats, Limits
 from exactgeo.plot.canvas import COLOURS, INK, MUTED, Scale, colour_of, dress, label, legend_below
 from exactgeo.plot.scene import Scene
 
+_MOST_STAIRS = 2000
 _WIDEST = 4  # the price axis ends at no more than this many times the plan's price
 
 
@@ -31,7 +32,7 @@ def draw_revenue(scene: Scene, ax: Axes) -> None:
     if solution.question.price is None and not solution.question.serve_all:
         prices, ceiling = _envelope(scene, factor, bound)
         ax.fill_between(prices, ceiling, color="#E9EDF1", lw=0, zorder=1, alpha=0.8)
-        ax.plot(prices, ceiling, color=MUTED, lw=0.9, zorder=2, label="proven limit for any places")
+        ax.plot(prices, ceiling, color=MUTED, lw=0.9, zorder=2, label="proven bound for any places")
         end = max(end, prices[ceiling > 0].max(initial=0))
     elif solution.upper_bound != solution.revenue:
         ax.axhline(bound, color=MUTED, lw=0.9, label="proven upper bound")
@@ -39,7 +40,7 @@ def draw_revenue(scene: Scene, ax: Axes) -> None:
         point = scene.price_scale(solution.price), scale(solution.revenue)
         ax.plot(*point, "o", color=COLOURS[1], mec="white", ms=9, zorder=5, clip_on=False, label="the plan")
         end = max(min(end, _WIDEST * point[0] or end), point[0])
-        text = f"{approximate(solution.revenue, 7)} at price {approximate(solution.price, 7)}"
+        text = f"{grouped(solution.revenue)} at price {grouped(solution.price)}"
         side = "left" if point[0] < end / 4 else "right" if point[0] > 3 * end / 4 else "center"
         label(ax, text, point, (0, 9), ha=side, fontsize=9)
     ax.set(xlim=(0, 1.04 * end or 1), ylim=(0, 1.12 * max(bound, revenues.max(initial=0)) or 1))
@@ -75,6 +76,8 @@ def _envelope(scene: Scene, factor: float, bound: float) -> tuple[Floats, Floats
         )
     else:  # even a facility at every door wins only those who can pay the price
         starts, demands = _staircase(scene.top, scene.weight)
+    kept = np.unique(np.linspace(0, len(starts) - 1, _MOST_STAIRS).astype(int))
+    starts, demands = starts[kept], demands[kept]  # leaving out a stair can only raise the bound
     slopes, ends = demands * factor, np.append(starts[1:], starts[-1])
     knees = np.clip(np.divide(bound, slopes, out=ends.copy(), where=slopes > 0), starts, ends)
     prices = np.column_stack([starts, knees, ends]).ravel()
@@ -88,7 +91,7 @@ def _draw_by_facility(scene: Scene, ax: Axes, scale: Scale, factor: float) -> No
     revenues = np.bincount(assignment[won], scene.weight[won], count) * scene.prices * factor
     bars = ax.bar(range(count), revenues, 0.6, color=[colour_of(index) for index in range(count)])
     if count <= len(COLOURS):
-        prices = [f"price {approximate(one.price, 5)}" for one in scene.solution.facilities]
+        prices = [f"price {grouped(one.price, 5)}" for one in scene.solution.facilities]
         ax.bar_label(bars, prices, padding=3, fontsize=8, color=INK)
     dress(ax, "Revenue by facility", "facility", scale.name("revenue"))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from exactgeo.io.write.degrees import degrees_of_facility
 from exactgeo.io.write.wording import printable
 from exactgeo.model.solution import LOST, Solution
 from exactgeo.plans.limits import Floats
@@ -18,6 +19,7 @@ _CROWD = 4_000  # more customers than this are plain dots, and an image even in 
 _MOST_TIGHT = 30
 _MOST_NAMES = 12
 _MOST_NUMBERED = 40
+_MARKERS = {False: "D", True: "s"}  # by whether the facility was already open
 
 
 class Scene:
@@ -74,7 +76,7 @@ class Scene:
         few = len(x) <= _MOST_NUMBERED
         existing = np.array([one.existing for one in self.solution.facilities], bool)
         colours = np.array([colour_of(index) for index in range(len(x))], str)
-        for marker, chosen in (("s", existing), ("D", ~existing)):
+        for marker, chosen in ((_MARKERS[True], existing), (_MARKERS[False], ~existing)):
             if chosen.any():
                 style: dict[str, Any] = {"marker": marker, "edgecolors": INK, "linewidths": 1 if few else 0.4}
                 ax.scatter(x[chosen], y[chosen], 135 if few else 14, colours[chosen], zorder=6, **style)
@@ -104,9 +106,6 @@ class Scene:
             _key(f"winners ({won:,})", "o", COLOURS[0]),
             _key(f"lost ({len(self.x) - won:,})", "o", LOSER),
         ]
-        for name, marker, existing in (("facility", "D", False), ("existing facility", "s", True)):
-            if any(one.existing == existing for one in solution.facilities):
-                handles.append(_key(name, marker, COLOURS[0], mec=INK))
         if self.tight:
             some = (
                 ""
@@ -115,7 +114,25 @@ class Scene:
             )
             handles.append(_key(f"tight budget{some}", "o", "none", mec=INK))
             handles.append(Line2D([], [], color=MUTED, lw=0.9, ls="--", label=tight_meaning))
-        legend_below(ax, 3, handles + more)
+        if len(self.x) <= _CROWD and np.ptp(self.weight):
+            handles.append(_key("area shows demand", "none", "none"))
+        legend_below(ax, 3, handles + more + self._facility_keys())
+
+    def _facility_keys(self) -> list[Line2D]:
+        """Kilometres do not say where on Earth a facility is, so a few are listed with their degrees."""
+        market, facilities = self.solution.market, self.solution.facilities
+        places = [degrees_of_facility(market, one) for one in facilities[: len(COLOURS)]]
+        if len(places) < len(facilities) or None in places:
+            kinds = sorted({one.existing for one in facilities})
+            return [_key("existing " * old + "facility", _MARKERS[old], COLOURS[0], INK) for old in kinds]
+        return [
+            _key(f"{index}: {_degrees(*place)}", _MARKERS[facilities[index].existing], colour_of(index), INK)
+            for index, place in enumerate(filter(None, places))
+        ]
+
+
+def _degrees(lon: float, lat: float) -> str:
+    return f"{abs(lat):.4f}° {'NS'[lat < 0]}, {abs(lon):.4f}° {'EW'[lon < 0]}"
 
 
 def _key(text: str, marker: str, colour: str, mec: str = "none") -> Line2D:

@@ -36,9 +36,10 @@ def plot_sweep(answers: Sequence[Answer], ax: Axes | None) -> Axes:
     for index in range(1, len(answers) if len(answers) <= _MOST_LABELS else 0):
         if revenues[index - 1] > 0 and revenues[index] > 0:
             gain = f"{revenues[index] / revenues[index - 1] - 1:+.1%}"
-            label(ax, gain, (counts[index], revenues[index]), (0, -16), ha="center", color=MUTED)
+            label(ax, gain, (counts[index], revenues[index]), (4, -14), color=MUTED)
     dress(ax, "What each further facility adds", "facilities", scale.name("revenue"))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.margins(x=0.09)
     ax.set_ylim(0, 1.08 * bounds.max(initial=0) or 1)
     if proven.any() or unproven.any():
         legend_below(ax, 3)

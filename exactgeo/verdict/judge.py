@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -17,13 +17,22 @@ from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility, Status
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.plans.answer import Answer
 from exactgeo.plans.decimals import exact_text
 from exactgeo.verdict.earnings import Earnings
 from exactgeo.verdict.plan import Plan
 from exactgeo.verdict.repair import Repair, repair
 
 Sites = Literal["line", "plane"]
+
+
+class Search(NamedTuple):
+    """What is known about the optimum of the plan's question."""
+
+    status: Status
+    revenue: RealAlgebraic
+    upper_bound: RealAlgebraic
+    found_plan: bool
+    sites: Sites | None = None
 
 
 class Lost(Mapping[str, RealAlgebraic]):
@@ -82,8 +91,16 @@ def with_existing(plan: Plan, question: Question) -> Plan:
     return replace(plan, facilities=(*opened, *new))
 
 
-def judge(market: Customers, plan: Plan, question: Question, search: Answer, tolerance: mpq) -> Judgement:
-    """`search` is the solver's answer to the same question."""
+def search_without_placing(market: Customers, plan: Plan, question: Question) -> Search:
+    """With no facility to place, only the price is left to choose."""
+    opened, nothing = plan.facilities[: len(question.existing)], RealAlgebraic(0)
+    best = repair(Earnings(market, opened, nothing), question)
+    if best is None:
+        return Search("infeasible", nothing, nothing, False)
+    return Search("optimal", best.revenue, best.revenue, True)
+
+
+def judge(market: Customers, plan: Plan, question: Question, search: Search, tolerance: mpq) -> Judgement:
     earnings = Earnings(market, plan.facilities, plan.price)
     lost_rows = _lost_rows(earnings, plan, question, tolerance)
     lost = Lost(earnings, lost_rows if plan.facilities else [])
@@ -93,7 +110,7 @@ def judge(market: Customers, plan: Plan, question: Question, search: Answer, tol
     repaired = None if claims_none or too_many else repair(earnings, question)
     best_known = search.revenue if repaired is None else max(search.revenue, repaired.revenue)
     if claims_none:
-        optimal = True if search.status == "infeasible" else None if search.rounded is None else False
+        optimal = True if search.status == "infeasible" else False if search.found_plan else None
     else:
         optimal = not breaches and _is_optimal(earnings.revenue, best_known, search.upper_bound, tolerance)
     reasons = breaches + list(_false_claims(earnings, plan, lost_rows, tolerance))

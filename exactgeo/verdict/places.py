@@ -27,8 +27,8 @@ class PlaceReader:
         if self._coordinates not in (None, "plane", "lon_lat"):
             raise InputError('"coordinates" must be "plane" or "lon_lat".')
 
-    def read(self, entries: list[Any], key: str) -> tuple[Facility, ...]:
-        names = [f'"{key}"[{index}]' for index in range(len(entries))]
+    def read(self, entries: list[Any]) -> tuple[Facility, ...]:
+        names = [f'"facilities"[{index}]' for index in range(len(entries))]
         named = list(zip(entries, names, strict=True))
         pairs = {name: self._pair(entry, name) for entry, name in named if not _is_described(entry)}
         if pairs and self._are_degrees(pairs.values()):

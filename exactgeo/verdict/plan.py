@@ -89,7 +89,7 @@ def _plan(document: Mapping[str, Any], market: Customers, given_price: mpq | Non
         raise InputError('"facilities" is missing: a list of places such as [[4.019, 2.922]].')
     if len(entries) > MAX_FACILITIES:
         raise InputError(f"a plan may have at most {MAX_FACILITIES:,} facilities.")
-    facilities = PlaceReader(market, numbers, document.get("coordinates")).read(entries, "facilities")
+    facilities = PlaceReader(market, numbers, document.get("coordinates")).read(entries)
     status = document["status"].strip().lower() if isinstance(document.get("status"), str) else None
     price, facilities = _prices(document, facilities, numbers)
     claims_none = status == "infeasible" and price is None and not facilities

@@ -16,6 +16,7 @@ from exactgeo.io.write.wording import (
     shortfall,
     text_table,
 )
+from exactgeo.plans.decimals import exact_text, round_down
 from exactgeo.verdict.judge import Judgement
 from exactgeo.verdict.repair import Repair
 
@@ -74,7 +75,8 @@ def verdict_text(verdict: Judgement) -> str:
 def _repair(repair: Repair) -> str:
     if repair.price is None:
         return f"{approximate(repair.revenue)} at the same places, with the best of a few other prices"
-    return f"{approximate(repair.revenue)} at the same places, with price {approximate(repair.price, 12)}"
+    price = exact_text(round_down(repair.price, 12))  # any higher would lose a customer
+    return f"{approximate(repair.revenue)} at the same places, with price {price}"
 
 
 def _optimum(verdict: Judgement) -> list[tuple[str, str]]:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import html
+from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import accumulate
 
 from gmpy2 import mpq
 
@@ -13,14 +15,22 @@ from exactgeo.plans.decimals import exact_text, magnitude, round_to_places
 
 _LONGEST_EXACT_FORM = 160
 _LONGEST_ID = 40
+_LINE = 64
 
 
 def approximate(number: RealAlgebraic | mpq, digits: int = 10) -> str:
-    """So many significant digits, without trailing zeros."""
+    """So many significant digits, without trailing zeros. Up to a trillion, no digit before the point goes."""
     value = number if isinstance(number, RealAlgebraic) else RealAlgebraic(number)
     if value == 0:
         return "0"
-    return exact_text(round_to_places(value, digits - 1 - magnitude(value.enclosure(64)[0])))
+    size = magnitude(value.enclosure(64)[0])
+    return exact_text(round_to_places(value, 0 if digits <= size < 12 else digits - 1 - size))
+
+
+def grouped(number: RealAlgebraic | mpq, digits: int = 7) -> str:
+    """With thousands separators, for pictures. Reports have none, so that their numbers can be pasted."""
+    whole, point, rest = approximate(number, digits).partition(".")
+    return (f"{int(whole):,}" if whole.isdigit() else whole) + point + rest
 
 
 def with_exact_form(number: RealAlgebraic) -> str:
@@ -31,7 +41,7 @@ def with_exact_form(number: RealAlgebraic) -> str:
         return decimal
     if len(exact) > _LONGEST_EXACT_FORM:
         return f"{decimal}  (of degree {number.degree}; the JSON has its exact form)"
-    return f"{decimal}  (exactly {exact})"
+    return f"{decimal}  ({'exactly' if number.degree <= 2 else 'the'} {exact})"
 
 
 def percent(part: RealAlgebraic | mpq, whole: RealAlgebraic | mpq, digits: int = 3) -> str:
@@ -62,9 +72,11 @@ def printable(name: str) -> str:
     return text if len(text) <= _LONGEST_ID else text[: _LONGEST_ID - 3] + "..."
 
 
-def some_names(names: Sequence[str], most: int = 8) -> str:
-    shown = ", ".join(map(printable, names[:most]))
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+def some_names(names: Sequence[str]) -> str:
+    """As many as fit on a line, and how many more there are."""
+    shown = [printable(name) for name in names[:_LINE]]
+    count = max(1, bisect_right(list(accumulate(len(name) + 2 for name in shown)), _LINE))
+    return ", ".join(shown[:count]) + (f" and {len(names) - count:,} more" if len(names) > count else "")
 
 
 def describe_question(question: Question, sites: str | None = None) -> str:
