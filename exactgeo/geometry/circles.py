@@ -50,7 +50,8 @@ class Tangents(NamedTuple):
 
 def tangents_of(given: Sequence[Circle]) -> Tangents:
     """A circle is not tangent to itself, so none of the three is ever a solution."""
-    circles, lines, points, infinite = [], set(), set(), False
+    lines: set[TangentLine] = set()
+    circles, points, infinite = [], set(), False
     for radii in product(*({circle.radius, -circle.radius} for circle in given)):
         signed = [Circle(circle.x, circle.y, radius) for circle, radius in zip(given, radii, strict=True)]
         found = meetings([Cone(x, y, Poly([radius, 1])) for x, y, radius in signed], [Poly([0, 1])])

@@ -38,8 +38,8 @@ def theorem_2() -> Claim:
     nested = [pair for pair in pairs if any(pair_price(*pair).sign_of(reach(c)) < 0 for c in pair)]
     in_p1 = sum(len(top_price(pair).basis) == 1 for pair in nested)
     loose = (
-        f"The formula of P₂ gives a negative radius for {len(nested)} of {len(pairs)} pairs. Such a price has "
-        f"no location, and does no harm: for {in_p1} of them the pair's top price is in P₁."
+        f"The formula of P₂ gives a negative radius for {len(nested)} of {len(pairs)} pairs. Such a price "
+        f"has no location, and does no harm: for {in_p1} of them the pair's top price is in P₁."
     )
     statement = "O(n³) pairs of location and price hold an optimum."
     return Claim("theorem-2", statement, verdict_of(holds and small), (found, sizes, loose))
@@ -68,7 +68,7 @@ def theorem_4() -> Claim:
             f"(10,0), demand M = {weight} and budget 1, the optimum is {printed}, not M + n = {target}.",
             f"Corrected: with budget and travel cost M too, the optimum is {repaired}.",
             f"With M computed exactly, the reduction agrees with a search for the hitting set on {right} of "
-            f"{len(outcomes)} instances ({yes} yes, {len(outcomes) - yes} no), and its points hit every disc.",
+            f"{len(outcomes)} instances ({yes} yes, {len(outcomes) - yes} no), and returns valid points.",
         ),
     )
 

@@ -82,7 +82,8 @@ def eight_circles() -> Claim:
             f"Of {len(separate)} triples of circles that lie outside one another, {eights} have eight, "
             "counting a tangent line as a circle.",
             f"Unit demands at (0,0), (8,0), (1,8) with budgets 9, 10, 11 have the top price {top.price}. "
-            f"It is {'' if is_tangent else 'not '}the radius of a tangent circle inside all three budget circles.",
+            f"It is {'' if is_tangent else 'not '}the radius of a circle "
+            "that touches the three budget circles from inside.",
             f'"In general" is needed: the nested circles (0,0,1), (1,0,5), (0,1,9) have {len(nested)}.',
         ),
     )
@@ -116,8 +117,8 @@ def theorem_1() -> Claim:
         "Three tight budgets in general position have at most one solution, which has a closed form.",
         verdict_of(max(len(two), len(four), sizes[-1][0]) <= 1, sound == len(triples)),
         (
-            f"As printed: (x, y, demand, budget) = (0,0,1,4), (-1,1,1,4), (-5,2,1,8) has {len(two)} solutions, "
-            f"at the prices {' and '.join(str(point.p) for point in two)}.",
+            f"As printed: (x, y, demand, budget) = (0,0,1,4), (-1,1,1,4), (-5,2,1,8) has {len(two)} "
+            f"solutions, at the prices {' and '.join(str(point.p) for point in two)}.",
             f"(0,0,1,16), (4,3,2,23), (8,7,1,17) has {len(four)}, at the prices "
             f"{', '.join(point.p.decimal(12) for point in four)}. The first is the {four[0].p}.",
             "Corrected: at most one solution lies in the triangle, and no other can be optimal. This holds "

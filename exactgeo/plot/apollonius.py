@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -17,7 +17,7 @@ from exactgeo.model.customers import Customers
 from exactgeo.numbers.algebraic import RealAlgebraic, sqrt
 from exactgeo.plot.canvas import INK, LOSER, MUTED, Scale, colour_of, dress, label, legend_below, new_figure
 
-Number = RealAlgebraic | mpq
+Number: TypeAlias = RealAlgebraic | mpq
 Disc = tuple[Number, Number, Number]
 
 _ZOOM_OUT = 4  # a solution may widen the view to this many times the size of what was given
