@@ -69,6 +69,10 @@ def test_every_form_gives_the_same_market(read, form):
     ("encoding", "names"),
     [
         ("cp1251", ["Москва", "Новосибирск", "Екатеринбург"]),
+        ("cp1251", ["Москва"]),
+        ("cp1250", ["Łódź", "Kraków", "Gdańsk", "Białystok"]),
+        ("cp932", ["東京", "大阪", "よこはま"]),
+        ("cp1252", ["L’Haÿ-les-Roses", "Évry"]),
         ("cp1252", ["São Paulo", "Besançon", "Ærøskøbing"]),
     ],
 )

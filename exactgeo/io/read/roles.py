@@ -91,7 +91,7 @@ class Roles:
                     f"{self.table.names(alike)} might be the {name}. Name the column with {flag(role)}, "
                     f"or give {flag(role)} 1."
                 )
-            if spare:
+            if spare and (role == "demand" or "budget" in self.columns):
                 self.notes.append(
                     f"the {name} is 1 for everyone ({flag(role)}). Not used: {self.table.names(spare, 4)}."
                 )

@@ -25,14 +25,15 @@ class Scan(NamedTuple):
 
 
 def scan(texts: Texts) -> Scan:
-    whole = Scan(*(np.empty(len(texts), kind) for kind in (np.bool_, np.int64, np.uint8, np.uint8)))
-    for first in range(0, len(texts), _BLOCK):
+    count = len(texts)
+    whole = Scan(np.empty(count, bool), np.empty(count, np.int64), *np.empty((2, count), np.uint8))
+    for first in range(0, count, _BLOCK):
         rows = slice(first, first + _BLOCK)
         block = _scan_block(texts.take(rows), trimmed=False)
         if not block.plain.all():
             block = _scan_block(texts.take(rows), trimmed=True)
         for target, part in zip(whole, block, strict=True):
-            target[rows] = part  # type: ignore[index]
+            target[rows] = part
     return whole
 
 

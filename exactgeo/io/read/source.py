@@ -7,6 +7,7 @@ import io
 import logging
 import os
 import sys
+from itertools import pairwise
 from typing import IO, Any
 
 from exactgeo.errors import InputError
@@ -140,16 +141,31 @@ def _decode_unmarked(data: bytes, name: str) -> str:
 
 
 def _guess_code_page(data: bytes) -> str:
-    """The likeliest Windows code page. Where the text fits several equally well, the Western one."""
+    """The likeliest Windows code page. A few names are little to go on, so misspelt words count first."""
     from charset_normalizer import from_bytes
 
     words = data[:4_000_000].translate(bytes.maketrans(b',;"', b"   ")).split()
     sample = b" ".join([word for word in words if not word.isascii()][:2000])
-    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
-    if not matches:
-        return "cp1252"
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
+    pages = [page for match in matches for page in match.could_be_from_charset]
     # Accents are scattered among plain letters. Other scripts fill whole words.
-    is_latin = 2 * sum(byte > 127 for byte in sample) < len(sample) or len(sample) < 8
-    best = [match for match in matches if match.chaos <= matches[0].chaos]
-    is_western = is_latin and any("cp1252" in match.could_be_from_charset for match in best)
-    return "cp1252" if is_western else matches[0].encoding
+    if 2 * sum(byte > 127 for byte in sample) < len(sample) or len(sample) < 5:
+        pages = ["cp1252", *pages, "cp1250"]
+    elif len(sample) < 16:
+        pages = ["cp1251", *pages]
+    return min(pages, key=lambda page: _oddities(sample.decode(page, "replace")), default="cp1252")
+
+
+def _oddities(text: str) -> int:
+    """How often a foreign character is unmapped, a sign among letters, or a capital after a small letter."""
+    return text.count("\ufffd") + sum(
+        (first.islower() and second.isupper())
+        or _is_sign_in_word(first, second)
+        or _is_sign_in_word(second, first)
+        for first, second in pairwise(text)
+        if not (first + second).isascii()
+    )
+
+
+def _is_sign_in_word(sign: str, neighbour: str) -> bool:
+    return neighbour.isalpha() and not (sign.isalpha() or sign.isascii() or sign in "\xa0’‘“”„«»–—°€")

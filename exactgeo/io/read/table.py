@@ -44,7 +44,7 @@ class Table(NamedTuple):
 
     def names(self, columns: Iterable[int], most: int = 20) -> str:
         """The headers of these columns, for a message."""
-        names = [quoted(self.header[column]) for column in columns]
+        names = [quoted(self.header[j]) if self.header[j] else f"the unnamed column {j + 1}" for j in columns]
         return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
     def without(self, skipped: Collection[int]) -> Table:
