@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from exactgeo.paper import algorithm_claims, geometry_claims
+from exactgeo.paper import algorithm_claims, geometry_claims, section6
 from exactgeo.paper.claim import Claim
 
 CAVEAT = "A counterexample refutes a statement. Instances that agree with one test it, and do not prove it."
@@ -17,4 +17,6 @@ CLAIMS: list[Callable[[], Claim]] = [
     algorithm_claims.theorem_5,
     algorithm_claims.theorem_6,
     algorithm_claims.theorem_7,
+    section6.section_6_example,
+    section6.section_6_mirror,
 ]

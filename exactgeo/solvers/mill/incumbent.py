@@ -1,0 +1,50 @@
+"""The best plan so far and the best proven bound, ready to be handed over at any moment."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from gmpy2 import mpq
+
+from exactgeo.model.customers import Customers
+from exactgeo.model.solution import Facility
+from exactgeo.model.watch import Watch
+from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.solvers.mill.evaluate import MillEvaluation, evaluate
+
+
+class Incumbent:
+    def __init__(
+        self, market: Customers, facilities: Sequence[Facility], evaluation: MillEvaluation, watch: Watch
+    ) -> None:
+        self.market, self._watch = market, watch
+        self.bound = RealAlgebraic(market.budget.take(market.demand.positive().nonzero()[0]).sum())
+        self.keep(facilities, evaluation)
+
+    @property
+    def revenue(self) -> RealAlgebraic:
+        return self.evaluation.revenue
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.bound == self.revenue
+
+    def consider(self, facilities: Sequence[Facility], watch: Watch) -> None:
+        """Evaluate the plan exactly, and keep it if it earns more."""
+        evaluation = evaluate(self.market, facilities, watch)
+        if evaluation.revenue > self.revenue:
+            self.keep(facilities, evaluation)
+
+    def limit(self, bound: RealAlgebraic | mpq) -> None:
+        """Record that no plan earns more than this."""
+        if self.bound > bound:
+            self.bound = bound if isinstance(bound, RealAlgebraic) else RealAlgebraic(bound)
+            self._report()
+
+    def keep(self, facilities: Sequence[Facility], evaluation: MillEvaluation) -> None:
+        self.facilities, self.evaluation = tuple(facilities), evaluation
+        self.floor: mpq = evaluation.revenue.enclosure(256)[0]  # a rational, at most the revenue
+        self._report()
+
+    def _report(self) -> None:
+        self._watch.report(self.floor, self.bound.enclosure(64)[1])

@@ -1,0 +1,150 @@
+"""A price for each facility: starts from the best single price, and chooses how to go on."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactgeo.errors import InputError
+from exactgeo.model.customers import Customers
+from exactgeo.model.question import Question
+from exactgeo.model.solution import LOST, Facility, Solution, Status
+from exactgeo.model.watch import Stopped, Watch
+from exactgeo.solvers.mill import dynamic, search
+from exactgeo.solvers.mill.bound import ladder_bound
+from exactgeo.solvers.mill.evaluate import MillEvaluation, evaluate
+from exactgeo.solvers.mill.improve import improve
+from exactgeo.solvers.mill.incumbent import Incumbent
+from exactgeo.solvers.mill.programme import Groups, best_offers
+from exactgeo.solvers.mill.road import Line, Road, find_line
+from exactgeo.solvers.mill.surd import algebraic
+from exactgeo.solvers.uniform import solve_uniform
+
+Sites = Literal["line", "plane"]
+
+_SHAKES = 30
+_SMALL_ROAD = 10  # buyers: the exact methods are done before a local search would be
+_SECONDS_FOR_A_START = 10.0  # for the line's optimum, when it only starts a search of the plane
+
+
+def solve_mill(market: Customers, question: Question, sites: Sites | None, watch: Watch) -> Solution:
+    """Exact on a line and for one facility. In the plane, a local search with a proven bound.
+
+    `sites` says where facilities may stand. None means the customers' line if they have one.
+    """
+    line = find_line(market)
+    _refuse_unsupported(question, sites, line)
+    sites = sites or ("line" if line else "plane")
+    alone = question.facilities == 1
+    uniform = solve_uniform(market, question, watch if alone else _Share(watch, 0.5))
+    incumbent = _start_from(uniform, line, watch)
+    with suppress(Stopped):
+        if alone:
+            incumbent.limit(uniform.upper_bound)
+        elif not incumbent.is_optimal:
+            single = uniform if watch.stopped else solve_uniform(market, Question(), _Share(watch, 0.25))
+            incumbent.limit(ladder_bound(single, uniform))
+            if sites == "line" and line:
+                _solve_line(incumbent, question.facilities, line, watch)
+            else:
+                _search_plane(incumbent, question.facilities, line, watch)
+    facilities, (assignment, tight, revenue) = _without_idle(incumbent)
+    status = _status(incumbent, watch, can_prove=alone or sites == "line")
+    return Solution(
+        market, question, status, None, revenue, incumbent.bound, facilities, assignment, tight, sites
+    )
+
+
+def _refuse_unsupported(question: Question, sites: Sites | None, line: Line | None) -> None:
+    if question.price is not None:
+        raise InputError("Mill pricing chooses a price for each facility, so it cannot take a given price.")
+    if question.serve_all:
+        raise InputError("Mill pricing cannot be asked to serve all customers. Use uniform pricing for that.")
+    if question.existing:
+        raise InputError("Mill pricing does not support existing facilities. Use uniform pricing for that.")
+    if sites not in (None, "line", "plane"):
+        raise InputError(f'Sites must be "line" or "plane", not {sites!r}.')
+    if sites == "line" and line is None:
+        raise InputError('Sites "line" needs collinear customers, and these are not. Use "plane".')
+
+
+def _status(incumbent: Incumbent, watch: Watch, can_prove: bool) -> Status:
+    if incumbent.is_optimal:
+        return "optimal"
+    if watch.stopped and (can_prove or watch.reason == "interrupted"):
+        return watch.reason
+    return "feasible"
+
+
+class _Share(Watch):
+    """Part of the time that is left. It stops with the whole, and keeps its own progress to itself."""
+
+    def __init__(self, whole: Watch, share: float, at_most: float = float("inf")) -> None:
+        super().__init__(min(whole.seconds_left * share, at_most))
+        self._whole = whole
+
+    @property
+    def seconds_left(self) -> float:
+        return min(super().seconds_left, self._whole.seconds_left)
+
+
+def _start_from(uniform: Solution, line: Line | None, watch: Watch) -> Incumbent:
+    plan = [replace(facility, price=uniform.price) for facility in uniform.facilities]
+    evaluation = MillEvaluation(uniform.assignment, uniform.tight, uniform.revenue)
+    if line and (projected := [line.facility(line.mark_of(f), f.price) for f in plan]) != plan:
+        plan, evaluation = projected, evaluate(uniform.market, projected)  # nearer to all, so nobody is lost
+    return Incumbent(uniform.market, plan, evaluation, watch)
+
+
+def _without_idle(incumbent: Incumbent) -> tuple[tuple[Facility, ...], MillEvaluation]:
+    facilities, evaluation = incumbent.facilities, incumbent.evaluation
+    busy = np.flatnonzero(np.bincount(evaluation.assignment + 1)[1:])
+    if not len(busy):
+        return facilities, evaluation
+    renumbered = np.full(len(facilities) + 1, LOST, np.int32)
+    renumbered[busy] = np.arange(len(busy))
+    return tuple(facilities[i] for i in busy), evaluation._replace(
+        assignment=renumbered[evaluation.assignment]
+    )
+
+
+def _search_plane(incumbent: Incumbent, count: int, line: Line | None, watch: Watch) -> None:
+    count = min(count, len(incumbent.market))
+    if line:  # the line's plan is a better start, but its bound says nothing here
+        on_line = Incumbent(incumbent.market, incumbent.facilities, incumbent.evaluation, Watch())
+        with suppress(Stopped):
+            _solve_line(on_line, count, line, _Share(watch, 0.5, _SECONDS_FOR_A_START))
+        incumbent.keep(on_line.facilities, on_line.evaluation)
+    if not incumbent.is_optimal:
+        improve(incumbent, count, None, _shakes(len(incumbent.market), count), watch)
+
+
+def _shakes(customers: int, count: int) -> int:
+    return min(_SHAKES, 50_000 // (count * max(customers, 200)))
+
+
+def _solve_line(incumbent: Incumbent, count: int, line: Line, watch: Watch) -> None:
+    size = len(incumbent.market)
+    count = min(count, size)
+    if size > _SMALL_ROAD:
+        improve(incumbent, count, line, min(_shakes(size, count), size // 5), watch)
+    if incumbent.is_optimal or not (road := Road.of(incumbent.market, line, watch)):
+        return
+    count = min(count, len({(buyer.mark, buyer.rate) for buyer in road.buyers}))  # such buyers choose alike
+    if road.has_one_rate and (groups := dynamic.best_groups(road, count, watch)):
+        _settle(incumbent, road, groups, watch)
+    elif search.is_within_reach(road, count):
+        search.search(road, count, incumbent, watch)
+
+
+def _settle(incumbent: Incumbent, road: Road, groups: Groups, watch: Watch) -> None:
+    """Price the groups of an optimal plan."""
+    priced = best_offers(road, groups, mpq(0), watch, [(group[0], group[-1]) for group in groups])
+    assert priced is not None, "the groups come from a plan"
+    incumbent.consider([road.facility(offer) for offer in priced.offers], watch)
+    assert incumbent.revenue == algebraic(priced.value), "no plan earns more than the optimum"
+    incumbent.limit(incumbent.revenue)
