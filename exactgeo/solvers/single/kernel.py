@@ -20,7 +20,7 @@ UNDECIDED, WINS = 1, 2
 
 _MARGIN = 2.0**-46
 _FINEST = 2.0**-40  # corners of finer boxes would come too near the margin
-_MAX_NODES = 1 << 16
+_MAX_NODES = 1 << 19
 _STACK = 1024  # 7 siblings wait at each of at most 82 levels
 _PATIENCE = 5  # levels without a newly decided customer, after which a conflict is the better tool
 _FEW = 8
@@ -184,22 +184,34 @@ def _spell(kinds: NDArray[np.uint8], slots: NDArray[np.int32], order: Ints) -> N
 
 @compiled
 def search(
-    data: Floats, weight: Ints, count: int, excess: int, root: Floats, best: float, slack: float, budget: int
+    data: Floats,
+    weight: Ints,
+    count: int,
+    sure: int,
+    excess: int,
+    root: Floats,
+    best: float,
+    optimism: float,
+    budget: int,
 ) -> tuple[NDArray[np.uint8], Floats, Ints, Floats, int]:
-    """Search one box for revenues above `slack` times the best known.
+    """Search one box for revenues above the best known.
 
-    The first `count` columns of `data` (x, y, reach, slope) and of `weight` are the customers; the rest
-    is working room. Together the weights overstate the demands by at most `excess`. Returns the tree,
-    the open boxes and their order in it, the best (proven revenue, x, y, price) and the tests made.
+    With `optimism` below 1 it only scouts: it hopes for that share of what a box's bound promises
+    beyond the box's centre, and its tree proves nothing.
+
+    The first `count` columns of `data` (x, y, reach, slope) and of `weight` are the customers in doubt,
+    and the rest is working room. A weight of `sure` wins besides. Together the weights overstate the
+    demands by at most `excess`. Returns the tree, the open boxes and their order in it, the best
+    (proven revenue, x, y, price) and the tests made.
     """
     boxes, state = np.empty((_STACK, 8)), np.zeros((_STACK, 5), np.int64)
     box, here, touching = np.empty(8), np.empty(5, np.int64), np.empty(8, np.int64)
-    kinds, slots = np.zeros(_MAX_NODES, np.uint8), np.empty(8 * _MAX_NODES, np.int32)
+    kinds, slots = np.empty(_MAX_NODES, np.uint8), np.empty(8 * _MAX_NODES, np.int32)
     flags, picks = np.empty(count, np.uint8), np.empty(count + 1, np.uint32)
     opened, found = np.empty((2 * _STACK, 8)), np.zeros(4)
     for k in range(8):
         boxes[0, k] = root[k]
-    state[0, _END], slots[0] = count, 0
+    state[0, _SURE], state[0, _END], slots[0] = sure, count, 0
     top, nodes, opens, tests = 1, 1, 0, 0
     while top:
         top -= 1
@@ -207,10 +219,10 @@ def search(
             box[k] = boxes[top, k]
         for k in range(5):
             here[k] = state[top, k]
-        if box[BOUND] <= best * slack:
+        if box[BOUND] <= best:
             continue
         start, end, slot, depth = here[_START], here[_END], here[_SLOT], here[_DEPTH]
-        # Past the budget, deep boxes are still finished: reopening one costs a pass over everyone.
+        # Past the budget, deep boxes are still finished: reopening one has its cost.
         tired = depth > 0 and tests > budget * (1 if depth <= 2 else 3)
         kind = 0
         if not (tired or nodes == _MAX_NODES or opens >= _STACK or 2 * end - start > len(weight)):
@@ -226,6 +238,8 @@ def search(
             if earned > best:
                 best = found[0] = earned
                 found[1], found[2], found[3] = box[X] + box[SIDE] / 2, box[Y] + box[SIDE] / 2, price
+            if optimism < 1 and earned + optimism * (box[BOUND] - earned) < best:
+                continue
             one_loss_ends_it = box[BOUND] - (box[PRICE] + box[RANGE]) * least <= best
             if box[STALE] >= _PATIENCE and (kept <= _FEW or one_loss_ends_it):
                 kind = 0
@@ -239,7 +253,7 @@ def search(
         slots[slot], kinds[nodes] = nodes, kind
         slots[8 * nodes : 8 * nodes + 8] = 0
         here[_START], here[_END], here[_SLOT], here[_DEPTH] = end, end + kept, 8 * nodes, depth + 1
-        top = _push_children(boxes, state, top, box, here, kind, touching, best * slack)
+        top = _push_children(boxes, state, top, box, here, kind, touching, best)
         nodes += 1
     order = np.empty(opens, np.int64)
     return _spell(kinds[:nodes], slots, order), opened, order, found, tests

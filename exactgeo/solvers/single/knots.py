@@ -61,13 +61,11 @@ class Untangler:
                 knot = self._decide_exactly(knot)
             if self._is_dead(knot):
                 return b".", []
-            top = self._lift(np.union1d(knot.sure, knot.undecided))
+            top = self._lift(np.sort(np.append(knot.sure, knot.undecided)))
             if self._is_dead(knot):
                 return b".", []
             cases = [
-                replace(
-                    knot, sure=np.setdiff1d(knot.sure, lost), undecided=np.setdiff1d(knot.undecided, lost)
-                )
+                replace(knot, sure=_without(knot.sure, lost), undecided=_without(knot.undecided, lost))
                 for lost in lost_in_each_case(self._problem.market, top, top.basis)
             ]
             if all(map(self._is_dead, cases)) or (exactly and _splitting_is_futile(knot, top)):
@@ -128,3 +126,7 @@ def _splitting_is_futile(knot: Knot, top: GroupTop) -> bool:
         return True
     few = _FEW if knot.stale >= _PATIENCE else 3
     return len(knot.undecided) <= few and bool(np.isin(top.basis, knot.undecided).all())
+
+
+def _without(rows: Rows, lost: list[int]) -> Rows:
+    return rows[~np.isin(rows, lost)]

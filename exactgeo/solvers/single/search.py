@@ -18,10 +18,10 @@ from exactgeo.solvers.finding import Finding, round_up
 from exactgeo.solvers.plans import Plan, first_plan, lift
 from exactgeo.solvers.problem import Problem
 from exactgeo.solvers.proof import ProofLog
-from exactgeo.solvers.single.worker import Box, BoxOutcome, BoxRequest, BoxWorker
+from exactgeo.solvers.single.worker import Box, BoxOutcome, BoxRequest, BoxWorker, boxes_record
 
-# Scouting passes ignore boxes that promise less than this factor over the best revenue.
-_SCOUTING_SLACK = (1.5, 1.12)
+# A good plan found early spares the proof up to half its work.
+_SCOUTING_OPTIMISM = (0.05, 0.15)
 
 
 @dataclass(order=True)
@@ -44,7 +44,7 @@ class _Search:
         self._worker = BoxWorker(problem)
         self._plan = first_plan(problem)
         self._revenue = self._plan.revenue_below
-        self._point: tuple[float, float, float] | None = None  # earns more than the plan; lifted at the end
+        self._point: tuple[float, ...] | None = None  # earns more than the plan; lifted at the end
         everything = Box(0, 0, 1, 0, 1, float(problem.weights.values.sum()) * (1 + MARGIN))
         self._root = _Piece((0, 0), everything)
         self._waiting, self._made = [self._root], 1
@@ -53,8 +53,8 @@ class _Search:
     def run(self, hire: Hire) -> Finding:
         crew = hire(self._worker, self._watch)
         try:
-            for slack in _SCOUTING_SLACK:
-                crew.start(BoxRequest(self._root.box, self._revenue, self._tests(), slack))
+            for optimism in _SCOUTING_OPTIMISM:
+                crew.start(BoxRequest(self._root.box, self._revenue, 4 * self._tests(), optimism))
                 self._learn(crew.collect()[1])
             while self._hand_out(crew):
                 self._take_in(*crew.collect())
@@ -112,7 +112,7 @@ class _Search:
         return plan
 
     def _steps_in_order(self) -> list[int]:
-        leaf = self._log.add({"step": "boxes", "tree": ".", "conflicts": []})
+        leaf = self._log.add(boxes_record(b"."))
         steps, queue = [], deque([self._root])
         while queue:
             piece = queue.popleft()

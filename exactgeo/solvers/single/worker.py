@@ -1,9 +1,11 @@
-"""One unit of the box search: the compiled search of a box, then its knots in exact arithmetic."""
+"""One unit of the box search: a box goes to the compiled search, or, if it is a knot, to exact arithmetic."""
 
 from __future__ import annotations
 
 import threading
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,12 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from exactgeo.geometry.filters import FILTERS
-from exactgeo.geometry.frame import MARGIN, Floats
+from exactgeo.geometry.frame import MARGIN, Floats, Rows
 from exactgeo.model.steps import Record
 from exactgeo.model.watch import Watch
 from exactgeo.solvers.plans import Plan
 from exactgeo.solvers.problem import Problem
+from exactgeo.solvers.single.clusters import SIZE, Clusters
 from exactgeo.solvers.single.knots import Knot, Untangler
 
 
@@ -29,6 +32,8 @@ class Box:
     price: float
     span: float
     bound: float
+    knotted: bool = False  # floats cannot close it
+    stale: int = 0
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class BoxRequest:
     box: Box
     revenue: mpq  # proven reachable
     tests: int  # about how much work to do
-    slack: float = 1.0  # above 1, the search only scouts for plans and proves nothing
+    optimism: float = 1.0  # below 1, the search only scouts for plans and proves nothing
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class BoxOutcome:
     open_boxes: list[Box]
     revenue: mpq  # proven reachable: by `plan`, by lifting `point`, or as in the request
     plan: Plan | None
-    point: tuple[float, float, float] | None  # (x, y, price) in the frame's units
+    point: tuple[float, ...] | None  # (x, y, price) in the frame's units
 
 
 class BoxWorker:
@@ -58,64 +63,72 @@ class BoxWorker:
         return BoxWorker, (self.problem,)
 
     def __call__(self, request: BoxRequest, watch: Watch) -> BoxOutcome:
+        if not request.box.knotted:
+            return self._search(request)
+        untangler = Untangler(self.problem, request.revenue, watch)
+        tree = untangler.close(self._knot(request.box))
+        return BoxOutcome(
+            boxes_record(tree, untangler.conflicts), [], untangler.revenue, untangler.plan, None
+        )
+
+    def _search(self, request: BoxRequest) -> BoxOutcome:
         from exactgeo.solvers.single import kernel  # numba loads slowly, so not in the caller's thread
 
-        box, problem = request.box, self.problem
-        root = np.array([box.x, box.y, box.side, box.price, box.span, box.bound, 0, 0])
-        best = float(request.revenue / self.revenue_unit) * (1 - MARGIN)
+        winning, in_doubt = self._sort_out(request.box)
         text, opened, order, found, tests = kernel.search(
-            *self._room(),
-            len(problem.market),
-            problem.weights.excess,
-            root,
-            best,
-            request.slack,
+            *self._load(in_doubt),
+            int(self._clusters.totals[winning].sum()),
+            self.problem.weights.excess,
+            np.array(astuple(request.box), float),
+            float(request.revenue / self.revenue_unit) * (1 - MARGIN),
+            request.optimism,
             request.tests,
         )
         FILTERS.float_tests += tests
-        earned = mpq(found[0]) * self.revenue_unit
-        untangler = Untangler(problem, max(request.revenue, earned), watch)
-        tree, *rest = text.tobytes().split(b"?")
-        pieces, open_boxes = [tree], []
-        for row, following in zip(opened[order] if request.slack == 1 else (), rest, strict=False):
-            if mpq(row[kernel.BOUND]) * self.revenue_unit <= untangler.revenue:
-                pieces.append(b".")
-            elif row[kernel.KNOTTED]:
-                pieces.append(untangler.close(self._knot(row)))
-            else:
-                pieces.append(b"?")
-                open_boxes.append(Box(*row[: kernel.BOUND + 1].tolist()))
-            pieces.append(following)
-        proof = {"step": "boxes", "tree": b"".join(pieces), "conflicts": untangler.conflicts}
-        point = (found[1], found[2], found[3]) if found[0] and untangler.plan is None else None
-        return BoxOutcome(proof, open_boxes, untangler.revenue, untangler.plan, point)
+        revenue = max(request.revenue, mpq(found[0]) * self.revenue_unit)
+        open_boxes = [Box(*row) for row in opened[order].tolist()]
+        return BoxOutcome(boxes_record(text.tobytes()), open_boxes, revenue, None, tuple(found[1:].tolist()))
 
-    def _room(self) -> tuple[Floats, NDArray[np.int64]]:
-        """This thread's copy of the customers, with space behind it. Untouched pages cost no memory."""
-        thread = threading.get_ident()
-        if thread not in self._rooms:
-            frame, count = self.problem.frame, len(self.problem.market)
-            capacity = 5 * count + 2**21 + 72  # rows a power of two apart would share cache sets
-            data, weight = np.empty((4, capacity)), np.empty(capacity, np.int64)
-            for row, values in zip(data, (frame.x, frame.y, frame.reach, frame.slope), strict=True):
-                row[:count] = values
-            weight[:count] = self.problem.weights.values
-            self._rooms[thread] = data, weight
-        return self._rooms[thread]
-
-    def _knot(self, box: Floats) -> Knot:
+    def _knot(self, box: Box) -> Knot:
         from exactgeo.solvers.single import kernel
 
-        frame = self.problem.frame
-        flags = np.empty(len(frame.x), np.uint8)
-        kernel.classify(*self._room(), 0, len(flags), box, flags)
-        low = frame.price * mpq(box[kernel.PRICE])
+        frame, clusters = self.problem.frame, self._clusters
+        winning, in_doubt = self._sort_out(box)
+        data, weight, count = self._load(in_doubt)
+        flags = np.empty(count, np.uint8)
+        kernel.classify(data, weight, 0, count, np.array(astuple(box), float), flags)
+        flags[weight[:count] == 0] = 0
+        rows = clusters.rows[in_doubt].ravel()
+        sure = np.append(clusters.rows[winning][clusters.weights[winning] > 0], rows[flags == kernel.WINS])
         return Knot(
-            *frame.point(box[kernel.X], box[kernel.Y]),
-            side=frame.side * mpq(box[kernel.SIDE]),
-            low=low,
-            high=low + frame.price * mpq(box[kernel.RANGE]),
-            sure=np.flatnonzero(flags == kernel.WINS),
-            undecided=np.flatnonzero(flags == kernel.UNDECIDED),
-            stale=int(box[kernel.STALE]),
+            *frame.point(box.x, box.y),
+            side=frame.side * mpq(box.side),
+            low=frame.price * mpq(box.price),
+            high=frame.price * mpq(box.price + box.span),
+            sure=sure,
+            undecided=rows[flags == kernel.UNDECIDED],
+            stale=int(box.stale),
         )
+
+    @cached_property
+    def _clusters(self) -> Clusters:
+        return Clusters(self.problem.frame, self.problem.weights.values)
+
+    def _sort_out(self, box: Box) -> tuple[Rows, Rows]:
+        return self._clusters.sort_out(box.x, box.y, box.side, box.price, box.price + box.span)
+
+    def _load(self, chosen: Rows) -> tuple[Floats, NDArray[np.int64], int]:
+        """Copy clusters to the front of this thread's working room. Untouched pages cost no memory."""
+        clusters, thread = self._clusters, threading.get_ident()
+        if thread not in self._rooms:
+            capacity = 5 * clusters.rows.size + 2**21 + 72  # rows a power of two apart would share cache sets
+            self._rooms[thread] = np.empty((4, capacity)), np.empty(capacity, np.int64)
+        data, weight = self._rooms[thread]
+        count = len(chosen) * SIZE
+        for target, source in zip([*data, weight], [*clusters.data, clusters.weights], strict=True):
+            source.take(chosen, axis=0, out=target[:count].reshape(-1, SIZE), mode="clip")
+        return data, weight, count
+
+
+def boxes_record(tree: bytes, conflicts: Sequence[Record] = ()) -> Record:
+    return {"step": "boxes", "tree": tree, "conflicts": conflicts}
