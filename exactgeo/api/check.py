@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,6 +13,7 @@ from exactgeo.checker.records import Rejected
 from exactgeo.checker.roots import Root
 from exactgeo.errors import InputError
 from exactgeo.files import PathLike
+from exactgeo.io.write.result_json import dumps, question_to_json
 from exactgeo.io.write.wording import describe_question, labelled, with_exact_form
 from exactgeo.model.certificate import Certificate
 from exactgeo.model.column import Column
@@ -42,23 +42,20 @@ class Check:
     def __bool__(self) -> bool:
         return self.valid
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> str:
         """What `exactgeo check --json` prints."""
         if self.question is None or self.revenue is None or self.upper_bound is None:
-            return {"valid": False, "reason": self.reason}
-        price = self.question.price
-        return {
-            "valid": True,
-            "status": self.status,
-            "revenue": self.revenue.to_json(),
-            "upper_bound": self.upper_bound.to_json(),
-            "question": {
-                "facilities": self.question.facilities,
-                "price": None if price is None else str(price),
-                "serve_all": self.question.serve_all,
-                "existing": [[str(x), str(y)] for x, y in self.question.existing],
-            },
-        }
+            return dumps({"valid": False, "reason": self.reason})
+        existing = [[str(x), str(y)] for x, y in self.question.existing]
+        return dumps(
+            {
+                "valid": True,
+                "status": self.status,
+                "revenue": self.revenue.to_json(),
+                "upper_bound": self.upper_bound.to_json(),
+                "question": question_to_json(self.question) | {"existing": existing},
+            }
+        )
 
     def __str__(self) -> str:
         if self.question is None or self.revenue is None or self.upper_bound is None:

@@ -9,7 +9,7 @@ from exactgeo.checker.claim import Claim
 from exactgeo.checker.conflicts import Conflict
 from exactgeo.checker.grid import Boxes, Grid
 from exactgeo.checker.market import Array
-from exactgeo.checker.records import MAX_BRACKETS, Value, require
+from exactgeo.checker.records import MAX_OPEN_BOXES, Value, require
 from exactgeo.checker.trees import Tree, walk
 
 
@@ -34,7 +34,7 @@ class BoxProof:
         cases, postponed = tree.nodes(b"c"), tree.nodes(b"?")
         ends = tree.child(cases, tree.arity[cases])
         require((postponed.searchsorted(cases) == postponed.searchsorted(ends)).all(), "a ? is below a c")
-        require(len(self.open_boxes) + len(postponed) <= MAX_BRACKETS // 4, "too many boxes are left open")
+        require(len(self.open_boxes) + len(postponed) <= MAX_OPEN_BOXES, "too many boxes are left open")
 
         opened: dict[int, Boxes] = {}
         for nodes, boxes, won in walk(

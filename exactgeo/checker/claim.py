@@ -9,7 +9,7 @@ from itertools import chain
 from gmpy2 import mpq
 
 from exactgeo.checker.market import Market, Point
-from exactgeo.checker.records import Value, require
+from exactgeo.checker.records import MAX_FACILITIES, Value, require
 from exactgeo.checker.roots import Root
 
 FORMAT = "exactgeo-certificate/1"
@@ -51,6 +51,7 @@ class Claim:
 
         question = header["question"]
         self.facilities = question["facilities"].integer()
+        require(self.facilities <= MAX_FACILITIES, "the question has too many facilities")
         self.price = given.nonnegative() if (given := question.get("price")) else None
         self.serve_all: bool = question["serve_all"].of_type(bool)
         pairs = (site.items(2) for site in question["existing"].items())

@@ -13,8 +13,10 @@ from gmpy2 import mpq, mpz
 MAX_LINE_BYTES = 2**28
 MAX_COMMAS = 2**25  # in a line; with the next, it bounds the memory that parsing takes
 MAX_BRACKETS = 2**22
-MAX_DIGITS = 200_000
+MAX_DIGITS = 500_000
 MAX_DEGREE = 4
+MAX_FACILITIES = 10**1000
+MAX_OPEN_BOXES = 2**20
 MAX_BOXES = 2**24  # in one tree
 MAX_DEPTH = 10_000  # of a tree of boxes or of branches
 MAX_PAIRS = 2**26  # (box, customer) pairs that a walk holds at once
@@ -103,7 +105,7 @@ class Value:
     def integer(self) -> int:
         if type(self.data) is str and len(self.data) <= MAX_DIGITS and re.fullmatch("[0-9]+", self.data):
             return int(mpz(self.data))
-        require(type(self.data) is int and 0 <= self.data < 2**63, f"{self.name} must be a whole number")
+        require(type(self.data) is int and self.data >= 0, f"{self.name} must be a whole number")
         return self.data
 
     def integers(self, length: int | None = None) -> list[int]:

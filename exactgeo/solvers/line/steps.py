@@ -44,12 +44,16 @@ class LineSteps:
         outcome = self._solve(
             request, intervals, won_anyway, self._weights[intervals.rows], self._unit, watch
         )
-        if problem.weights.excess and request.beat is not None and outcome.bound >= request.beat:
-            won = won_anyway + sum(map(problem.demand_of, outcome.groups))
-            if won < request.beat:  # the rounding of the demands hides the answer
-                grain = problem.weights.grain
-                return self._solve(request, intervals, won_anyway, self._grains(intervals.rows), grain, watch)
+        if problem.weights.excess and self._rounding_matters(request, outcome, won_anyway):
+            grain = problem.weights.grain
+            return self._solve(request, intervals, won_anyway, self._grains(intervals.rows), grain, watch)
         return outcome
+
+    def _rounding_matters(self, request: StepRequest, outcome: StepOutcome, won_anyway: mpq) -> bool:
+        """Whether the demands' rounding may have left the bound loose, or a decisive step undecided."""
+        if request.beat is None:
+            return self._problem.weights.excess * self._unit > outcome.bound * (1 - _NEAR)
+        return won_anyway + sum(map(self._problem.demand_of, outcome.groups)) < request.beat <= outcome.bound
 
     def _solve(
         self,

@@ -1,0 +1,137 @@
+"""The checker's fast paths against plain definitions, and its independence."""
+
+import ast
+import random
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from gmpy2 import mpq
+
+import exactgeo as eg
+from exactgeo import checker
+from exactgeo.checker import trees
+from exactgeo.checker.claim import Frame
+from exactgeo.checker.conflicts import Conflict
+from exactgeo.checker.grid import Boxes, Grid
+from exactgeo.checker.market import Market
+from exactgeo.checker.records import Value
+from exactgeo.checker.roots import Root, times
+
+SOURCES = sorted(Path(checker.__file__).parent.glob("*.py"))
+ALLOWED = {"__future__", "collections", "dataclasses", "functools", "hashlib", "io", "itertools", "json"}
+ALLOWED |= {"re", "typing", "zlib", "gmpy2", "numpy"}
+
+
+def test_the_checker_imports_nothing_else_and_has_no_floats():
+    for source in SOURCES:
+        for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for name in [a.name for a in node.names] if isinstance(node, ast.Import) else [node.module]:
+                    assert name.split(".")[0] in ALLOWED or name.startswith("exactgeo.checker."), (
+                        source,
+                        name,
+                    )
+            assert not isinstance(getattr(node, "value", None), float), source
+            name = getattr(node, "id", None) or getattr(node, "attr", None)
+            assert name not in {"float", "float64", "mpfr", "sqrt", "eval", "exec", "__import__"}, source
+
+
+def test_loading_the_checker_loads_no_solver():
+    code = "import sys, exactgeo.checker.proof; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert not {"numba", "highspy", "flint", "sympy"} & set(loaded)
+    assert all(name.startswith("exactgeo.checker") for name in loaded if name.startswith("exactgeo."))
+
+
+def test_signs_and_order_of_roots_agree_with_the_kernel():
+    rng, known = random.Random(1), []
+    while len(known) < 40:
+        factors = [(mpq(rng.randint(-3, 3)), mpq(rng.randint(-3, 3)), mpq(1)) for _ in range(2)]
+        poly = times(*factors)
+        if len(numbers := eg.real_roots(poly)) in (2, 4) and all(number.degree == 2 for number in numbers):
+            if factors[0] == factors[1] or any(f[1] ** 2 == 4 * f[0] for f in factors):
+                continue
+            number = rng.choice(numbers)
+            record = {"polynomial": list(map(str, poly)), "interval": list(map(str, number.enclosure(8)))}
+            root = Root.read(Value(record, "root"))
+            near = number.enclosure(300)[0]
+            for test in (*factors, (-near, 1), times((near, -1), factors[0])):
+                assert root.sign_of(test) == number.sign_of(test), (record, test)
+            tiny = mpq(1, 2**200)
+            known += [(root, number), (root.scaled(1, tiny), number + tiny), (root.scaled(-2), number * -2)]
+    for a, exact_a in known:
+        for b, exact_b in known:
+            assert a.compare(b) == (exact_a > exact_b) - (exact_a < exact_b), (a, b)
+
+
+@pytest.mark.parametrize("interval", [("1", "6/5"), ("0", "1"), ("1", "1"), ("0", "4/3")])
+def test_a_rational_root_of_a_reducible_polynomial(interval):
+    root = Root.read(Value({"polynomial": ["2", "-2", "-1", "1"], "interval": list(interval)}, "root"))
+    assert (root.compare(1), root.compare(1 + mpq(1, 2**99)), root.sign_of((-2, 0, 1))) == (0, -1, -1)
+
+
+def test_cases_of_a_conflict_follow_their_definition():
+    rng = random.Random(2)
+    for _ in range(60):
+        points = [(rng.randint(-2, 2), rng.randint(-2, 2)) for _ in range(rng.randint(1, 9))]
+        market = Market(
+            [list(map(mpq, column)) for column in zip(*[(*p, 1, 0, 1) for p in points], strict=True)]
+        )
+        record = {"price": {"polynomial": ["0", "1"], "interval": ["0", "0"]}, "point": [["0"], ["0"]]}
+        conflict = Conflict(Value(record | {"customers": list(range(len(points)))}, "conflict"), market)
+        for case, (a, b) in enumerate(points):
+            lost = [j for j, (x, y) in enumerate(points) if (a * y - b * x, a * x + b * y) <= (0, 0)]
+            assert conflict.lost(case).tolist() == lost, (points, case)
+
+
+def random_tree(rng, box, target, depth):
+    """(letter, box) in preorder: bushy near the root, and deep towards the target."""
+    x, y, side, price, span = box
+    holds = x <= target[0] < x + side and y <= target[1] < y + side and price <= target[2] < price + span
+    if depth > (110 if holds else rng.randint(1, 4)):
+        return [(".", box)]
+    if rng.random() < 0.5:
+        letter, parts = "p", [(x, y, side, price + k * span / 2, span / 2) for k in (0, 1)]
+    else:
+        letter, parts = (
+            "q",
+            [(x + k % 2 * side / 2, y + k // 2 * side / 2, side / 2, price, span) for k in range(4)],
+        )
+    return [(letter, box), *(node for part in parts for node in random_tree(rng, part, target, depth + 1))]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_walk_weighs_exactly_the_discs_that_touch(monkeypatch, seed):
+    rng = random.Random(seed)
+    monkeypatch.setattr(trees, "_BATCH", rng.choice([64, 2**16]))
+    side, span = mpq(10) ** rng.choice([0, 0, 200, -200]), mpq(rng.choice([0, 1, 1, 10**200]))
+    target = (side * mpq(rng.randint(1, 15), 16 + seed % 2), side / 2, span * mpq(rng.randint(1, 5), 7))
+    rows = []
+    for _ in range(20):  # circles through the target, or very nearly
+        size, (a, b, c) = (
+            side / rng.choice([100, 2**7, 2**35]),
+            rng.choice([(3, 4, 5), (1, 0, 1), (0, -1, 1)]),
+        )
+        slope = side / (span or 1) * rng.choice([mpq(1, 3), 1, 2**12, 2**29, 2**31, 10**50])
+        radius = c * size + rng.choice([0, side, -side]) / 2 ** rng.randint(20, 60)
+        rows.append((target[0] + a * size, target[1] + b * size, slope, radius + slope * target[2], mpq(1)))
+    market = Market(list(zip(*rows, strict=True)))
+    grid = Grid(SimpleNamespace(market=market, frame=Frame(0, 0, side, span)), market.buyers, mpq(0), span)
+    nodes = random_tree(rng, (0, 0, side, 0, span or mpq(1)), target, 0)
+    tree = trees.Tree(Value("".join(letter for letter, _ in nodes), "tree"), ".qp")
+    seen = {}
+    for batch, _, totals in trees.walk(tree, Boxes.whole(), grid, market.buyers, 2 ** np.arange(len(rows))):
+        seen.update(zip(batch.tolist(), totals.tolist(), strict=True))
+    for node, (_, (x, y, size, price, _)) in enumerate(nodes):
+        expected = 0
+        for j, (u, v, slope, budget, _) in enumerate(rows):
+            radius = budget - slope * (price if span else 0)
+            squared = (u - min(max(u, x), x + size)) ** 2 + (v - min(max(v, y), y + size)) ** 2
+            expected |= (radius >= 0 and squared <= radius**2) << j
+        assert seen[node] == expected, (seed, node)
