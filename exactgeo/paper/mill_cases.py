@@ -56,7 +56,7 @@ def slots_between(towns: Sequence[Town]) -> list[Slot]:
 def cases(towns: Sequence[Town], layouts: Sequence[Sequence[Slot]], sample: mpq, floor: mpq) -> list[Case]:
     """Those cases of these layouts whose budgets allow them to earn `floor`.
 
-    They hold for every ε up to MAX_EPSILON that leaves the towns and the slots in the same order as `sample` does.
+    They hold for every ε up to MAX_EPSILON that orders the towns and the slots as `sample` does.
     """
     assignments = list(_assignments(towns, len(layouts[0]), floor))
     return [

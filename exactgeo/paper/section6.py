@@ -71,12 +71,12 @@ def section_6_mirror() -> Claim:
         "In the mirrored example with three facilities, the outer two stand outside the customers.",
         verdict_of(best > best_within),
         (
-            "A reconstruction, as the text does not give the figure's numbers: customers at 0, 0, 2 − ε, 3 − ε, "
-            "3 − ε, 4 − ε, 6 − 2ε, 6 − 2ε with budgets 1, 1, 3, 2, 2, 3, 1, 1.",
+            "A reconstruction, as the text does not give the figure's numbers: customers at 0, 0, 2 − ε, "
+            "3 − ε, 3 − ε, 4 − ε, 6 − 2ε, 6 − 2ε with budgets 1, 1, 3, 2, 2, 3, 1, 1.",
             f"For 0 < ε < {shown} the optimum is 12 − 4ε, whether or not facilities may stand outside.",
             f"ε = {_SAMPLE}: {best} anywhere, {best_within} within the customers, and {outside} "
             f"with a facility at least {step} outside.",
-            "With equal travel costs and demands, a facility outside is never strictly better, whatever the figure's "
-            "numbers: moved inwards, it can raise its price by as much as its customers save.",
+            "With equal travel costs and demands, a facility outside is never strictly better, whatever "
+            "the figure's numbers: moved inwards, it can raise its price by as much as its customers save.",
         ),
     )

@@ -27,7 +27,7 @@ def random_road(rng, size, equal, direction=(1, 0), length=8):
 
 
 def exhaustive_optimum(rows, count):
-    """One floating-point linear programme for each way to say who buys where and which gaps hold facilities."""
+    """A linear programme, in floats, for each way to say who buys where and which gaps hold facilities."""
     x0, y0 = min(row[:2] for row in rows)
     buyers = [(math.hypot(x - x0, y - y0), d, b / d, c / d) for x, y, d, b, c in rows]
     gaps = list(pairwise([-math.inf, *sorted({buyer[0] for buyer in buyers}), math.inf]))

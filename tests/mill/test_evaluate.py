@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pytest
 from gmpy2 import mpq
 
@@ -65,3 +66,13 @@ def test_agrees_with_the_definition_at_any_scale(scale, shift):
             expected.append(min(bills)[2] if min(bills)[0] <= budget else LOST)
         rows = [(x * scale + shift, y * scale, d, b * scale, c) for x, y, d, b, c in rows]
         assert choices(rows, *((x * scale + shift, y * scale, p * scale) for x, y, p in offers)) == expected
+
+
+def test_many_customers_and_facilities_agree_with_whole_number_arithmetic():
+    rng = np.random.default_rng(2)
+    x, demand, cost = rng.integers(0, 20_000, 9000), rng.integers(1, 4, 9000), rng.integers(1, 4, 9000)
+    budget, sites, prices = rng.integers(0, 1500, 9000), rng.integers(0, 20_000, 40), rng.integers(1, 400, 40)
+    bills = demand[:, None] * prices + 5 * cost[:, None] * abs(x[:, None] - sites)
+    expected = np.where(bills.min(axis=1) <= budget, (1000 * bills - prices).argmin(axis=1), LOST)
+    rows = np.array([3 * x, 4 * x, demand, budget, cost]).T.tolist()
+    assert choices(rows, *np.array([3 * sites, 4 * sites, prices]).T.tolist()) == expected.tolist()

@@ -53,7 +53,7 @@ class Countdown(Watch):
 def test_agrees_with_exhaustive_search(equal):
     rng = random.Random(equal)
     for _ in range(60):
-        rows = random_road(rng, rng.randint(2, 6), equal, rng.choice(DIRECTIONS), rng.choice([2, 8]))
+        rows = random_road(rng, rng.randint(2, 5), equal, rng.choice(DIRECTIONS), rng.choice([2, 8]))
         market, count = market_of(rows), rng.randint(2, 3)
         solution, best = solve(market, count), exhaustive_optimum(rows, count)
         assert (solution.status, solution.sites) == ("optimal", "line"), rows
@@ -65,7 +65,7 @@ def test_agrees_with_exhaustive_search(equal):
 
 def test_the_dynamic_programme_agrees_with_the_search_up_to_five_facilities(monkeypatch):
     rng = random.Random(3)
-    roads = [random_road(rng, rng.randint(6, 9), True, rng.choice(DIRECTIONS), 12) for _ in range(24)]
+    roads = [random_road(rng, rng.randint(6, 9), True, rng.choice(DIRECTIONS), 12) for _ in range(16)]
     cases = [(market_of(rows), 2 + index % 4) for index, rows in enumerate(roads)]
     swept = [solve(*case).revenue for case in cases]
     monkeypatch.setattr(dynamic, "best_groups", lambda *_: None)

@@ -106,7 +106,7 @@ class Survey(NamedTuple):
 
 @compiled
 def _survey(buyers: Buyers, box: Floats, trail: Integers, survey: Survey) -> float:
-    """Fill in the survey, shrink the box to its useful part, and bound the revenue. Negative if it is empty."""
+    """Fill in the survey, shrink the box to its useful part, and bound the revenue: by -1 if it is empty."""
     k, options, useful = len(box), survey.options, survey.useful
     options[:] = -1
     for step in range(len(trail)):
@@ -198,7 +198,7 @@ def _add_cost(row: Floats, box: Floats, i: int, sign: float, west: float, east: 
 
 @compiled
 def _write_rows(buyers: Buyers, box: Floats, trail: Integers, rows: Floats) -> int:
-    """The choices as rows (coefficients, limit), with the box as the unit cube and a chord for a rival's cost."""
+    """The choices as rows (coefficients, limit) over the box as a unit cube. A rival's cost is its chord."""
     k, count = len(box), 0
     for step in range(len(trail)):
         j, option = trail[step, 0], trail[step, 1]
@@ -342,7 +342,7 @@ def _push(stack: Stack, box: Floats, length: int) -> int:
 
 @compiled
 def _straddled(buyers: Buyers, box: Floats) -> tuple[int, float]:
-    """A facility, or -1, and a buyer's position that it may be on either side of. Without one, chords are exact."""
+    """A facility and a buyer's position that it may be on either side of, or -1: then chords are exact."""
     for i in range(len(box)):
         first = end = 0
         for x in buyers.position:
@@ -354,7 +354,7 @@ def _straddled(buyers: Buyers, box: Floats) -> tuple[int, float]:
 
 @compiled
 def _branch(buyers: Buyers, stack: Stack, box: Floats, length: int, survey: Survey, gap: float) -> bool:
-    """Push the node's children: halves of its box, or the options of the buyer most at stake. False for a leaf."""
+    """Push two halves of the box, or the options of the buyer most at stake. False for a leaf."""
     k, j = len(box), 0
     for other in range(len(survey.stake)):
         if survey.stake[other] > survey.stake[j]:

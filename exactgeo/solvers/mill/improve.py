@@ -21,12 +21,17 @@ from exactgeo.solvers.mill.road import Line
 
 _MAX_PAIRS = 2**20  # of a sampled buyer and a facility
 _MAX_SAMPLE = 20_000
+_PAIRS_A_SECOND = 10_000  # what lets a few rounds end in time
+_MAX_FACILITIES = 1000  # repricing keeps a number for every two
 
 
 def improve(incumbent: Incumbent, count: int, line: Line | None, shakes: int, watch: Watch) -> None:
     """Offer the incumbent better plans with `count` facilities, on the line if there is one."""
+    if count > _MAX_FACILITIES:
+        return
+    pairs = int(min(_MAX_PAIRS, _PAIRS_A_SECOND * watch.seconds_left))
     with np.errstate(all="ignore"):  # an overflow can only spoil a proposal
-        chart = _Chart(incumbent.market, count, line)
+        chart = _Chart(incumbent.market, max(2000, min(_MAX_SAMPLE, pairs // count)), line)
         if not len(chart.crowd.rates):
             return
         for sketch in improvements(chart.crowd, chart.sketch(incumbent.facilities, count), shakes, watch):
@@ -39,11 +44,11 @@ def improve(incumbent: Incumbent, count: int, line: Line | None, shakes: int, wa
 class _Chart:
     """The market in floats, with coordinates measured from its first row."""
 
-    def __init__(self, market: Customers, count: int, line: Line | None) -> None:
+    def __init__(self, market: Customers, size: int, line: Line | None) -> None:
         self._line = line
         axes: list[Column] = [line.marks(market)] if line else [market.x, market.y]
         self._origin = [axis[0] for axis in axes]
-        rows, weights = _sample(market, max(100, min(_MAX_SAMPLE, _MAX_PAIRS // count)))
+        rows, weights = _sample(market, size)
         places = np.array([axis.take(rows).floats(axis[0]) for axis in axes]).T
         demands, budgets, costs = (
             c.take(rows).floats() for c in (market.demand, market.budget, market.travel_cost)

@@ -97,7 +97,7 @@ def _unsettled(buyers: boxes.Buyers, count: int, goal: _Goal, watch: Watch) -> I
 
 
 def _float_buyers(road: Road, watch: Watch) -> boxes.Buyers | None:
-    """Scaled so that the road, the highest limit and the sum of all budgets are 1. None if floats are too narrow."""
+    """With the road, the highest limit and the sum of all budgets scaled to 1. None if floats overflow."""
     stretch = algebraic(root(road.line.radicand)).enclosure(80)[1]
     # No facility matters on both sides of a gap wider than twice the longest reach, so such gaps can shrink.
     widest = 3 * max(buyer.limit / buyer.rate for buyer in road.buyers)
@@ -113,7 +113,8 @@ def _float_buyers(road: Road, watch: Watch) -> boxes.Buyers | None:
             return None
         table.append([float(position / length), *map(float, terms)])
     rates = _ranks([buyer.rate for buyer in road.buyers])
-    return boxes.Buyers(*np.array(table).T.copy(), rates, _ranks(positions))
+    places, slopes, limits, demands = np.array(table).T.copy()
+    return boxes.Buyers(places, slopes, limits, demands, rates, _ranks(positions))
 
 
 def _ranks(values: Sequence[mpq]) -> boxes.Integers:

@@ -40,13 +40,15 @@ def solve_mill(market: Customers, question: Question, sites: Sites | None, watch
     _refuse_unsupported(question, sites, line)
     sites = sites or ("line" if line else "plane")
     alone = question.facilities == 1
-    uniform = solve_uniform(market, question, watch if alone else _Share(watch, 0.5))
+    uniform = solve_uniform(market, question, watch if alone else _Share(watch, 0.6))
     incumbent = _start_from(uniform, line, watch)
     with suppress(Stopped):
         if alone:
             incumbent.limit(uniform.upper_bound)
         elif not incumbent.is_optimal:
-            single = uniform if watch.stopped else solve_uniform(market, Question(), _Share(watch, 0.25))
+            single = uniform  # its bound holds for one facility too, and will do if time is short
+            if uniform.status == "optimal" and not watch.stopped:
+                single = solve_uniform(market, Question(), _Share(watch, 0.2))
             incumbent.limit(ladder_bound(single, uniform))
             if sites == "line" and line:
                 _solve_line(incumbent, question.facilities, line, watch)
