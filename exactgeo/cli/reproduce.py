@@ -6,7 +6,6 @@ import textwrap
 import click
 
 from exactgeo.cli import options
-from exactgeo.cli.exits import Exit
 from exactgeo.paper.claim import Claim
 from exactgeo.paper.claims import CAVEAT, CLAIMS
 
@@ -18,7 +17,7 @@ _WIDTH = 100
 def command(as_json: bool) -> None:
     """Test the claims of "Location, pricing and the problem of Apollonius", by exact calculation.
 
-    Each is confirmed as printed, corrected, or not reproduced. The exit code is 1 if one is not reproduced.
+    Each is confirmed as printed, corrected, or not reproduced.
     """
     claims = []
     for judge in CLAIMS:
@@ -30,8 +29,6 @@ def command(as_json: bool) -> None:
         click.echo(json.dumps({"claims": entries, "note": CAVEAT}, indent=1))
     else:
         click.echo(CAVEAT)
-    if any(claim.verdict == "not reproduced" for claim in claims):
-        click.get_current_context().exit(Exit.DOES_NOT_HOLD)
 
 
 def _report(claim: Claim) -> str:

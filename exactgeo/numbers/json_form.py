@@ -15,7 +15,7 @@ from exactgeo.numbers.root import Root
 
 DIGITS = 40
 MAX_DEGREE = 256
-MAX_CHARACTERS = 2_000_000  # results are far longer than the input that they come from
+MAX_CHARACTERS = 20_000_000  # results are far longer than the input that they come from
 
 _FRACTION = re.compile(r"-?\d+(/0*[1-9]\d*)?", re.ASCII)
 

@@ -10,7 +10,7 @@ from operator import or_
 from exactgeo.geometry.predicates import can_afford
 from exactgeo.numbers.algebraic import RealAlgebraic
 from exactgeo.paper.candidates import Candidate
-from exactgeo.paper.search import Location, Search
+from exactgeo.paper.search import Location, Search, Winners
 
 
 def one_facility(search: Search, candidates: Iterable[Candidate]) -> None:
@@ -35,12 +35,21 @@ def several_facilities(search: Search, candidates: Iterable[Candidate]) -> None:
 def _choose(
     search: Search, price: RealAlgebraic, placed: Sequence[Location], free: Sequence[Location]
 ) -> None:
-    """Complete the placed facilities to m in every way. Locations with the same winners count once."""
+    """Complete the placed facilities to m in every way."""
     offer = search.offer(price)
     served, groups = search.served_already(offer), [search.winners(location, offer) for location in placed]
     room = search.question.facilities - len(placed)
-    options = {search.winners(location, offer) for location in free} if room else set()
+    options = _maximal(search, {search.winners(location, offer) for location in free}) if room else []
     choices = search.counted(combinations(options, min(room, len(options))))
     won = reduce(or_, groups, served)
     best = max(choices, key=lambda choice: search.demand(reduce(or_, choice, won)))
     search.consider(price, [*groups, *best], served)
+
+
+def _maximal(search: Search, groups: set[Winners]) -> list[Winners]:
+    """A saving that the paper does without: a location is of no use if another wins all that it does."""
+    kept: list[Winners] = []
+    for group in search.counted(sorted(groups, reverse=True)):  # a superset is the larger integer
+        if all(group & ~other for other in kept):
+            kept.append(group)
+    return kept

@@ -57,7 +57,7 @@ def _run(search: Search) -> None:
 
 
 def _expected_seconds(algorithm: Algorithm, n: int, question: Question, collinear: bool) -> mpq:
-    """An order of magnitude, from the steps in the worst case and the microseconds that one takes."""
+    """An order of magnitude, from the steps in a crowded market and the microseconds that one takes."""
     size = n + math.comb(n, 2) + (0 if collinear else math.comb(n, 3))
     prices, m = size if question.price is None else 1, min(question.facilities, n, 64)
     if algorithm is one_facility:
@@ -65,7 +65,7 @@ def _expected_seconds(algorithm: Algorithm, n: int, question: Question, collinea
     if algorithm is dynamic_programme:
         per_price = size * n + m * size**2 // 4
     else:
-        cells = n * n // 4 + 1
+        cells = n + n * n // 16  # about how many maximal sets of winners there are
         per_price = size * n // 2 + math.comb(cells, min(max(m - (question.price is None), 0), cells // 2))
     return mpq(size * n * 200 + prices * per_price, 10**6)
 

@@ -39,8 +39,11 @@ def test_equal_to_brute_force(family):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_exactly_equal_to_the_fast_solvers(family):
+    """The time limit is only there so that a solver that stalls fails the test."""
     for rows, m, options in questions(family, 2, 40):
-        paper, fast = (eg.solve(market_of(rows), m, method=name, **options) for name in ("paper", "auto"))
+        paper, fast = (
+            eg.solve(market_of(rows), m, method=name, time_limit=20, **options) for name in ("paper", "auto")
+        )
         assert (paper.status, paper.revenue) == (fast.status, fast.revenue), (rows, m, options)
 
 

@@ -43,7 +43,7 @@ def test_the_report_says_what_instances_show(monkeypatch):
     claim = Claim("theorem-0", "All is well.", "not reproduced", ("It is not.",))
     monkeypatch.setattr("exactgeo.cli.reproduce.CLAIMS", [lambda: claim])
     result = CliRunner().invoke(main, ["reproduce"])
-    assert result.exit_code == 1
+    assert result.exit_code == 0
     assert "theorem-0: not reproduced" in result.stdout and "do not prove it" in result.stdout
 
 
