@@ -23,7 +23,7 @@ from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility
 from exactgeo.plans.rounding import DEFAULT_DIGITS, RoundedPlan
 from exactgeo.verdict.judge import Judgement, Search, Sites, judge, search_without_placing, with_existing
-from exactgeo.verdict.numbers import NumberReader
+from exactgeo.verdict.numbers import read_rational
 from exactgeo.verdict.plan import Plan, load_plan, open_places, parse_json, read_plan
 from exactgeo.verdict.report import HEADLINES, verdict_text, verdict_to_json
 from exactgeo.verdict.rewrite import repaired_plan
@@ -92,7 +92,7 @@ def verify(
     """
     if not isinstance(market, Customers):
         raise InputError(f"The market is a {type(market).__name__}. Make one with Market or read_market.")
-    allowed = NumberReader().read_rational(tolerance, "The tolerance")
+    allowed = read_rational(tolerance, "The tolerance")
     if not 0 <= allowed < 1:
         raise InputError("The tolerance is relative: it must be at least 0 and below 1.")
     asked = question_of(1, given_price, serve_all, existing)

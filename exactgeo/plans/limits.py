@@ -15,9 +15,10 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from exactgeo.model.customers import Customers
+from exactgeo.model.customers import Customer, Customers
 from exactgeo.model.solution import Facility
 from exactgeo.numbers.algebraic import RealAlgebraic, sqrt
+from exactgeo.plans.common_field import common_field, minus_root
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -80,9 +81,9 @@ class Limits:
     """
 
     def __init__(self, buyers: Buyers, facilities: Sequence[Facility]) -> None:
-        self.buyers, self._facilities = buyers, facilities
-        self._scaled = [buyers.scaled(facility) for facility in facilities]
-        self._known: dict[tuple[mpq, mpq, mpq | RealAlgebraic], RealAlgebraic] = {}
+        self.buyers, self._facilities = buyers, list(dict.fromkeys(facilities))
+        self._scaled = [buyers.scaled(facility) for facility in self._facilities]
+        self._offers: dict[int, _Offer] = {}
         self.low, self.high = buyers.enclose(slice(None), *self._scaled[0])
         for scaled in self._scaled[1:]:
             low, high = buyers.enclose(slice(None), *scaled)
@@ -93,11 +94,13 @@ class Limits:
 
     def best_offer(self, index: int) -> tuple[RealAlgebraic, Facility]:
         """One buyer's exact value, and a facility that gives it."""
-        rivals = self._facilities
-        if len(rivals) > 1:
+        rivals = [0]
+        if len(self._facilities) > 1:
             _, high = self.buyers.enclose(index, *self._scaled_columns)
-            rivals = [rivals[i] for i in np.flatnonzero(high >= self.low[index]).tolist()]
-        return max(((self._value_at(index, rival), rival) for rival in rivals), key=lambda offer: offer[0])
+            rivals = np.flatnonzero(high >= self.low[index]).tolist()
+        customer = self.buyers.market.customer(int(self.buyers.rows[index]))
+        value, best = max((self._value_at(customer, rival), rival) for rival in rivals)
+        return value, self._facilities[best]
 
     def reach(self, price: RealAlgebraic) -> NDArray[np.bool_]:
         """Whose value is at least this price: under one price, who buys."""
@@ -124,13 +127,35 @@ class Limits:
     def _scaled_columns(self) -> Floats:
         return np.array(self._scaled).T
 
-    def _value_at(self, index: int, facility: Facility) -> RealAlgebraic:
-        x, y, demand, budget, travel_cost = self.buyers.market.customer(int(self.buyers.rows[index]))
-        square = (_plain(facility.x) - x) ** 2 + (_plain(facility.y) - y) ** 2
-        key = top, rate, _ = budget / demand, travel_cost / demand, square
-        if key not in self._known:  # where ties are massive, thousands share one key
-            self._known[key] = sqrt(square) * -rate + top
-        return self._known[key] if facility.price is None else self._known[key] - facility.price
+    def _value_at(self, customer: Customer, rival: int) -> RealAlgebraic:
+        if rival not in self._offers:
+            self._offers[rival] = _Offer(self._facilities[rival])
+        return self._offers[rival].value_for(customer)
+
+
+class _Offer:
+    """One facility in exact arithmetic. Where ties are massive, thousands of customers share one value."""
+
+    def __init__(self, facility: Facility) -> None:
+        numbers = [facility.x, facility.y, facility.price or RealAlgebraic(0)]
+        self._generator: RealAlgebraic | None = None
+        self._terms: Sequence[Any] = [number.as_rational() for number in numbers]
+        if None in self._terms:
+            self._generator, self._terms = common_field(numbers) or (None, numbers)
+        self._known: dict[tuple[Any, Any], RealAlgebraic] = {}
+
+    def value_for(self, customer: Customer) -> RealAlgebraic:
+        x, y, price = self._terms
+        rate = customer.travel_cost / customer.demand
+        radicand = ((x - customer.x) ** 2 + (y - customer.y) ** 2) * rate**2
+        key = term, _ = price * -1 + customer.budget / customer.demand, radicand
+        if key not in self._known:
+            self._known[key] = (
+                -sqrt(radicand) + term
+                if self._generator is None
+                else minus_root(self._generator, term, radicand)
+            )
+        return self._known[key]
 
 
 def descending_clusters(low: Floats, high: Floats) -> tuple[Indices, Indices]:
@@ -142,11 +167,6 @@ def descending_clusters(low: Floats, high: Floats) -> tuple[Indices, Indices]:
     floor = np.minimum.accumulate(low[order])
     cuts = np.flatnonzero(high[order][1:] < floor[:-1]) + 1
     return order, np.concatenate([[0], cuts, [len(order)]])
-
-
-def _plain(value: RealAlgebraic) -> mpq | RealAlgebraic:
-    rational = value.as_rational()
-    return value if rational is None else rational
 
 
 def _float(value: RealAlgebraic) -> float:

@@ -25,7 +25,7 @@ from exactgeo.plans.limits import Floats
 
 # After Okabe and Ito, whose colours stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A4FA3", "#8C6D31")
-INK, MUTED, LOSER = "#1F2933", "#66727F", "#C3C9D0"
+INK, MUTED, LOSER = "#1F2933", "#66727F", "#B4BCC5"
 
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 

@@ -31,7 +31,7 @@ def save_result(solution: Solution, path: PathLike) -> None:
 
 def _figure(solution: Solution, shown: bool) -> Figure:
     scene = Scene(solution)
-    tall = np.ptp(scene.y) > 1.2 * np.ptp(scene.x) > 0
+    tall = np.ptp(scene.y) > np.ptp(scene.x) > 0
     figure = new_figure((11, 7.4) if tall else (12, 6.6), shown)
     _draw(scene, list(figure.subplots(1, 2, width_ratios=(6, 5) if tall else (3, 2))))
     figure.suptitle(

@@ -13,6 +13,7 @@ from exactgeo.io.write.degrees import degrees_of_facility
 from exactgeo.io.write.wording import printable
 from exactgeo.model.solution import LOST, Solution
 from exactgeo.plans.limits import Floats
+from exactgeo.plans.rounding import rows_by_facility
 from exactgeo.plot.canvas import COLOURS, INK, LOSER, MUTED, Scale, colour_of, label, legend_below
 
 _CROWD = 4_000  # more customers than this are plain dots, and an image even in SVG and PDF
@@ -35,6 +36,8 @@ class Scene:
         self.length_unit = "km" if market.projection else ""
         self.x, self.y = self.x_scale.column(market.x), self.y_scale.column(market.y)
         self.weight = np.nan_to_num(market.demand.floats(unit=quantity))
+        typical = np.sqrt(np.mean(self.weight**2)) or 1
+        self.area = np.clip(np.clip(9000 / len(market), 6, 60) * self.weight / typical, 4, 450)  # in points²
         spending = quantity * self.price_scale.unit
         with np.errstate(all="ignore"):  # a row without demand has neither
             self.top = market.budget.floats(unit=spending) / self.weight  # the most that it pays
@@ -54,8 +57,6 @@ class Scene:
         """Winners in the colour of their facility, over the losers. Area shows demand."""
         assignment, count = self.solution.assignment, len(x)
         shade = np.where(assignment == LOST, LOST, assignment % len(COLOURS))
-        typical = np.sqrt(np.mean(self.weight**2)) or 1
-        area = np.clip(np.clip(7000 / count, 6, 60) * self.weight / typical, 3, 500)
         for index in np.unique(shade).tolist():
             rows, colour = shade == index, LOSER if index == LOST else COLOURS[index]
             style: dict[str, Any] = {"color": colour, "zorder": 2 if index == LOST else 3}
@@ -64,9 +65,9 @@ class Scene:
                 ax.plot(x[rows], y[rows], "o", ms=size, mew=0, alpha=0.8, rasterized=True, **style)
             else:
                 ax.scatter(
-                    x[rows], y[rows], area[rows], edgecolors="white", linewidths=0.4, alpha=0.85, **style
+                    x[rows], y[rows], self.area[rows], edgecolors="white", linewidths=0.4, alpha=0.85, **style
                 )
-        ring = 22 if count > _CROWD else area[self.tight] + 14
+        ring = 22 if count > _CROWD else self.area[self.tight] + 14
         ax.scatter(
             x[self.tight], y[self.tight], ring, facecolors="none", edgecolors=INK, linewidths=1, zorder=5
         )
@@ -85,19 +86,30 @@ class Scene:
             ax.text(x[index], y[index], str(index), ha="center", va="center_baseline", clip_on=True, **text)
 
     def name_customers(self, ax: Axes, x: Floats, y: Floats, site_x: Floats, site_y: Floats) -> None:
-        """Everyone in a small market, else the tight customers if they are few and their ids are names."""
         market, assignment = self.solution.market, self.solution.assignment
-        rows = list(range(len(x))) if len(x) <= _MOST_NAMES else list(self.solution.tight)
-        if len(rows) > _MOST_NAMES or (len(x) > _MOST_NAMES and all(market.id_of(j).isdigit() for j in rows)):
-            return
         names: dict[tuple[float, float], list[int]] = {}
-        for row in rows:
+        for row in self._worth_naming():
             names.setdefault((x[row], y[row]), []).append(row)
         for point, twins in names.items():
             own = assignment[twins[0]]  # the name goes on the side away from the facility
             left, below = (False, False) if own == LOST else (point[0] < site_x[own], point[1] < site_y[own])
             text = ", ".join(printable(market.id_of(row)) for row in twins)
-            label(ax, text, point, (-7 if left else 7, -12 if below else 7))
+            gap = 4 + 0.4 * self.area[twins].max() ** 0.5
+            label(ax, text, point, (-gap if left else gap, -gap - 6 if below else gap))
+
+    def _worth_naming(self) -> list[int]:
+        """All of a small market. Else, where ids are names, the tight and each facility's largest winner."""
+        solution = self.solution
+        if len(self.x) <= _MOST_NAMES:
+            return list(range(len(self.x)))
+        rows = set(solution.tight if len(solution.tight) <= _MOST_NAMES else ())
+        if len(solution.facilities) <= len(COLOURS) and np.ptp(self.weight):
+            room = max(np.ptp(self.x), np.ptp(self.y)) / 20  # closer names would overlap
+            for group in filter(len, rows_by_facility(solution.assignment, len(solution.facilities))):
+                row = int(group[self.weight[group].argmax()])
+                if all(np.hypot(self.x[row] - self.x[j], self.y[row] - self.y[j]) > room for j in rows):
+                    rows.add(row)
+        return [row for row in sorted(rows) if not solution.market.id_of(row).isdigit()]
 
     def draw_legend(self, ax: Axes, tight_meaning: str, more: list[Line2D]) -> None:
         solution = self.solution
@@ -116,7 +128,8 @@ class Scene:
             handles.append(Line2D([], [], color=MUTED, lw=0.9, ls="--", label=tight_meaning))
         if len(self.x) <= _CROWD and np.ptp(self.weight):
             handles.append(_key("area shows demand", "none", "none"))
-        legend_below(ax, 3, handles + more + self._facility_keys())
+        keys = self._facility_keys()
+        legend_below(ax, 2 if len(keys) > 2 else 3, handles + more + keys)
 
     def _facility_keys(self) -> list[Line2D]:
         """Kilometres do not say where on Earth a facility is, so a few are listed with their degrees."""

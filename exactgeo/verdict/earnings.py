@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -43,8 +45,7 @@ class Earnings:
 
     def excess(self, row: int) -> RealAlgebraic:
         """By how much the best offer is over the budget of a customer with positive demand."""
-        assert self.limits is not None
-        return (self._threshold - self.limits.exact(self._index_of(row))) * self.market.demand[row]
+        return self._margins.exact(self._index_of(row)) * -self.market.demand[row]
 
     def payment(self, row: int) -> RealAlgebraic:
         """What that customer would pay if it bought."""
@@ -86,6 +87,14 @@ class Earnings:
             rows.append(row)
             remainder -= _near(self.payment(row))
         return rows
+
+    @cached_property
+    def _margins(self) -> Limits:
+        """Limits less the price. Subtracting it afterwards would multiply the degrees."""
+        assert self.limits is not None
+        if self.price is None:
+            return self.limits
+        return Limits(self.limits.buyers, [replace(one, price=self.price) for one in self.facilities])
 
     def _index_of(self, row: int) -> int:
         assert self.limits is not None

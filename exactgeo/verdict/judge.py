@@ -74,12 +74,8 @@ class Judgement:
 
 def with_existing(plan: Plan, question: Question) -> Plan:
     """The plan with the question's open facilities first, whether or not it lists them itself."""
-    if plan.price is None:
-        if plan.is_mill and (question.existing or question.serve_all or question.price is not None):
-            raise InputError(
-                "A plan with mill prices cannot be judged under --price, --serve-all or --existing."
-            )
-        return plan
+    if plan.is_mill and (question.existing or question.serve_all or question.price is not None):
+        raise InputError("A plan with mill prices cannot be judged under --price, --serve-all or --existing.")
     unlisted, new = Counter(question.existing), []
     for facility in plan.facilities:
         place = facility.x.as_rational(), facility.y.as_rational()
@@ -101,10 +97,10 @@ def search_without_placing(market: Customers, plan: Plan, question: Question) ->
 
 
 def judge(market: Customers, plan: Plan, question: Question, search: Search, tolerance: mpq) -> Judgement:
-    earnings = Earnings(market, plan.facilities, plan.price)
-    lost_rows = _lost_rows(earnings, plan, question, tolerance)
-    lost = Lost(earnings, lost_rows if plan.facilities else [])
     claims_none = plan.status == "infeasible"
+    earnings = Earnings(market, () if claims_none else plan.facilities, plan.price)
+    lost_rows = _lost_rows(earnings, plan, question, tolerance)
+    lost = Lost(earnings, lost_rows if earnings.facilities else [])
     breaches = [] if claims_none else list(_breaches(earnings, plan, question))
     too_many = len(plan.facilities) - len(question.existing) > question.facilities
     repaired = None if claims_none or too_many else repair(earnings, question)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gmpy2 import mpq
@@ -10,62 +10,57 @@ from gmpy2 import mpq
 from exactgeo.errors import InputError
 from exactgeo.numbers.algebraic import RealAlgebraic
 from exactgeo.numbers.parse import to_rational
+from exactgeo.plans.common_field import MAX_DEGREE, common_field
 
-MAX_DEGREE = 8
-
-_MIX = mpq(1009, 1013)
+MAX_COEFFICIENT_DIGITS = 10_000
 
 
-class NumberReader:
-    """Reads the numbers of one plan.
+def read_number(value: Any, name: str) -> RealAlgebraic:
+    try:
+        return _parse(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
 
-    A result's irrational numbers all lie in one field of degree at most 4. Unrelated ones would multiply
-    their degrees in every distance, so a running combination of them must keep a low degree.
-    """
 
-    def __init__(self) -> None:
-        self._combination = RealAlgebraic(0)
-        self._seen: set[RealAlgebraic] = set()
+def read_price(value: Any, name: str) -> RealAlgebraic:
+    price = read_number(value, name)
+    if price < 0:
+        raise InputError(f"{name} is negative.")
+    return price
 
-    def read(self, value: Any, name: str) -> RealAlgebraic:
-        try:
-            number = self._parse(value)
-            if number.degree > 1 and number not in self._seen:
-                self._admit(number)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from error
-        return number
 
-    def read_price(self, value: Any, name: str) -> RealAlgebraic:
-        price = self.read(value, name)
-        if price < 0:
-            raise InputError(f"{name} is negative.")
-        return price
+def read_rational(value: Any, name: str) -> mpq:
+    rational = read_number(value, name).as_rational()
+    if rational is None:
+        raise InputError(f"{name} must be rational.")
+    return rational
 
-    def read_rational(self, value: Any, name: str) -> mpq:
-        rational = self.read(value, name).as_rational()
-        if rational is None:
-            raise InputError(f"{name} must be rational.")
-        return rational
 
-    def _parse(self, value: Any) -> RealAlgebraic:
-        if isinstance(value, RealAlgebraic):
-            return value
-        if isinstance(value, Mapping):
-            polynomial = value.get("polynomial")
-            if isinstance(polynomial, list) and len(polynomial) > MAX_DEGREE + 1:
-                raise InputError(f"its degree is above the limit of {MAX_DEGREE}.")
-            return RealAlgebraic.from_json(value)
-        if value is None or isinstance(value, bool | list | tuple):
-            raise InputError("a number is needed here.")
-        return RealAlgebraic(to_rational(value))
+def require_one_field(numbers: Iterable[RealAlgebraic | None]) -> None:
+    """A result's numbers lie in one small field. Unrelated ones multiply their degrees in every cost."""
+    irrational = [number for number in numbers if number is not None and number.degree > 1]
+    if irrational and common_field(irrational) is None:
+        raise InputError(
+            f"its irrational numbers together have a degree above {MAX_DEGREE}. Give them as decimals."
+        )
 
-    def _admit(self, number: RealAlgebraic) -> None:
-        self._seen.add(number)
-        if number.degree <= MAX_DEGREE:
-            self._combination = self._combination + number * (_MIX + len(self._seen))
-        if max(number.degree, self._combination.degree) > MAX_DEGREE:
-            raise InputError(
-                f"the plan's irrational numbers together have a degree above the limit of {MAX_DEGREE}. "
-                "Give them as decimals."
-            )
+
+def _parse(value: Any) -> RealAlgebraic:
+    if isinstance(value, RealAlgebraic):
+        return value
+    if isinstance(value, Mapping):
+        _check_size(value.get("polynomial"))
+        return RealAlgebraic.from_json(value)
+    if value is None or isinstance(value, bool | list | tuple):
+        raise InputError("a number is needed here.")
+    return RealAlgebraic(to_rational(value))
+
+
+def _check_size(polynomial: Any) -> None:
+    """Before the polynomial is factored. Whatever else is wrong with it, from_json will say."""
+    if not isinstance(polynomial, list):
+        return
+    if len(polynomial) > MAX_DEGREE + 1:
+        raise InputError(f"its degree is above the limit of {MAX_DEGREE}.")
+    if any(isinstance(text, str) and len(text) > MAX_COEFFICIENT_DIGITS for text in polynomial):
+        raise InputError(f"a coefficient has more than the limit of {MAX_COEFFICIENT_DIGITS:,} digits.")

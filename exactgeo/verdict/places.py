@@ -15,14 +15,14 @@ from exactgeo.model.column import Column
 from exactgeo.model.customers import Customers
 from exactgeo.model.solution import Facility
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.verdict.numbers import NumberReader
+from exactgeo.verdict.numbers import read_number, read_price, read_rational
 
 _NEAR = 1.0  # degrees around the customers, within which a bare pair is a longitude and a latitude
 
 
 class PlaceReader:
-    def __init__(self, market: Customers, numbers: NumberReader, coordinates: Any) -> None:
-        self._market, self._numbers = market, numbers
+    def __init__(self, market: Customers, coordinates: Any) -> None:
+        self._market = market
         self._coordinates = coordinates if isinstance(coordinates, str) else None
         if self._coordinates not in (None, "plane", "lon_lat"):
             raise InputError('"coordinates" must be "plane" or "lon_lat".')
@@ -41,17 +41,15 @@ class PlaceReader:
         values = list(entry) if isinstance(entry, Iterable) and not isinstance(entry, str | bytes) else []
         if len(values) != 2:
             raise InputError(f"{name} must be a pair of numbers, such as [4.019, 2.922].")
-        return self._numbers.read(values[0], f"{name}[0]"), self._numbers.read(values[1], f"{name}[1]")
+        return read_number(values[0], f"{name}[0]"), read_number(values[1], f"{name}[1]")
 
     def _described(self, entry: Mapping[str, Any] | Facility, name: str) -> Facility:
         keys = vars(entry) if isinstance(entry, Facility) else entry
         axes = ("x", "y") if "x" in keys or "lon" not in keys else ("lon", "lat")
-        x, y = (self._numbers.read(keys.get(axis), f'{name}: "{axis}"') for axis in axes)
+        x, y = (read_number(keys.get(axis), f'{name}: "{axis}"') for axis in axes)
         if axes[0] == "lon":
             x, y = self._project(x, y, name)
-        price = (
-            None if keys.get("price") is None else self._numbers.read_price(keys["price"], f'{name}: "price"')
-        )
+        price = None if keys.get("price") is None else read_price(keys["price"], f'{name}: "price"')
         existing = keys.get("existing") is True
         if existing and max(x.degree, y.degree) > 1:
             raise InputError(f"{name}: an existing facility must have rational coordinates.")
@@ -80,7 +78,7 @@ class PlaceReader:
             raise InputError(f"{name} is in longitude and latitude, but the market is planar.")
         if not _on_earth(lon, lat):
             raise InputError(f"{name} is not a longitude and a latitude, in that order.")
-        east, north = (Column.of([self._numbers.read_rational(angle, name)]) for angle in (lon, lat))
+        east, north = (Column.of([read_rational(angle, name)]) for angle in (lon, lat))
         x, y = to_grid(self._market.projection, east, north, name)
         return RealAlgebraic(x[0]), RealAlgebraic(y[0])
 

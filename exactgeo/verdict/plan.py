@@ -19,7 +19,7 @@ from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.verdict.numbers import NumberReader
+from exactgeo.verdict.numbers import read_number, read_price, read_rational, require_one_field
 from exactgeo.verdict.places import PlaceReader
 
 MAX_BYTES = 2**29
@@ -79,7 +79,7 @@ def read_plan(document: Any, market: Customers, source: str, given_price: mpq | 
 
 
 def _plan(document: Mapping[str, Any], market: Customers, given_price: mpq | None) -> Plan:
-    kind, numbers = document.get("format"), NumberReader()
+    kind = document.get("format")
     if isinstance(kind, str) and kind.startswith("exactgeo-") and kind != RESULT_FORMAT:
         raise InputError(
             f'its format is "{printable(kind)}". This version reads plans and "{RESULT_FORMAT}".'
@@ -89,11 +89,13 @@ def _plan(document: Mapping[str, Any], market: Customers, given_price: mpq | Non
         raise InputError('"facilities" is missing: a list of places such as [[4.019, 2.922]].')
     if len(entries) > MAX_FACILITIES:
         raise InputError(f"a plan may have at most {MAX_FACILITIES:,} facilities.")
-    facilities = PlaceReader(market, numbers, document.get("coordinates")).read(entries)
+    facilities = PlaceReader(market, document.get("coordinates")).read(entries)
     status = document["status"].strip().lower() if isinstance(document.get("status"), str) else None
-    price, facilities = _prices(document, facilities, numbers)
+    price, facilities = _prices(document, facilities)
+    require_one_field([price, *(number for one in facilities for number in (one.x, one.y, one.price))])
     claims_none = status == "infeasible" and price is None and not facilities
-    is_mill = facilities[0].price is not None if facilities else document.get("sites") is not None
+    says_mill = any(document.get(key) is not None for key in ("sites", "prices"))
+    is_mill = facilities[0].price is not None if facilities else says_mill
     if price is None and not is_mill and not claims_none:
         if given_price is None:
             raise InputError('"price" is missing (or "prices", with one for each facility).')
@@ -101,11 +103,11 @@ def _plan(document: Mapping[str, Any], market: Customers, given_price: mpq | Non
     return Plan(
         price,
         facilities,
-        None if document.get("revenue") is None else numbers.read(document["revenue"], '"revenue"'),
+        None if document.get("revenue") is None else read_number(document["revenue"], '"revenue"'),
         _winners(_listed(document, "winners"), market),
         status if claims_none or status == "optimal" else None,
         document["sites"] if isinstance(document.get("sites"), str) else None,
-        _question(document.get("question"), facilities, numbers) if kind == RESULT_FORMAT else None,
+        _question(document.get("question"), market) if kind == RESULT_FORMAT else None,
     )
 
 
@@ -121,21 +123,21 @@ def _listed(document: Mapping[str, Any], key: str) -> list[Any] | None:
 
 
 def _prices(
-    document: Mapping[str, Any], facilities: tuple[Facility, ...], numbers: NumberReader
+    document: Mapping[str, Any], facilities: tuple[Facility, ...]
 ) -> tuple[RealAlgebraic | None, tuple[Facility, ...]]:
     """The one price, or else facilities that each have their own."""
     prices, one_price = _listed(document, "prices"), document.get("price")
     if prices is not None:
         if len(prices) != len(facilities):
             raise InputError(f'"prices" has {len(prices)} entries and "facilities" has {len(facilities)}.')
-        own = [numbers.read_price(price, f'"prices"[{index}]') for index, price in enumerate(prices)]
+        own = [read_price(price, f'"prices"[{index}]') for index, price in enumerate(prices)]
         facilities = tuple(replace(one, price=price) for one, price in zip(facilities, own, strict=True))
     priced = sum(one.price is not None for one in facilities)
     if one_price is None:
         if 0 < priced < len(facilities):
             raise InputError("some facilities have a price and others have none.")
         return None, facilities
-    price = numbers.read_price(one_price, '"price"')
+    price = read_price(one_price, '"price"')
     if any(one.price is not None and one.price != price for one in facilities):
         raise InputError('there is one "price" and also a price for each facility. Give one or the other.')
     return price, tuple(replace(one, price=None) for one in facilities)
@@ -159,16 +161,18 @@ def _winners(entries: list[Any] | None, market: Customers) -> tuple[int, ...] | 
     return tuple(sorted(rows))
 
 
-def _question(entry: Any, facilities: tuple[Facility, ...], numbers: NumberReader) -> Question | None:
+def _question(entry: Any, market: Customers) -> Question | None:
     if not isinstance(entry, Mapping):
         return None
-    count = numbers.read_rational(entry.get("facilities"), '"question": "facilities"')
+    count = read_rational(entry.get("facilities"), '"question": "facilities"')
     if count < 0 or count.denominator != 1:
         raise InputError('"question": "facilities" must be a whole number.')
-    price = (
-        None if entry.get("price") is None else numbers.read_rational(entry["price"], '"question": "price"')
+    price = None if entry.get("price") is None else read_rational(entry["price"], '"question": "price"')
+    opened = PlaceReader(market, "plane").read(_listed(entry, "existing") or [])
+    existing = tuple(
+        (read_rational(one.x, '"existing"'), read_rational(one.y, '"existing"')) for one in opened
     )
-    return Question(int(count), price, entry.get("serve_all") is True, open_places(facilities))
+    return Question(int(count), price, entry.get("serve_all") is True, existing)
 
 
 def open_places(facilities: Iterable[Facility]) -> tuple[tuple[mpq, mpq], ...]:

@@ -37,7 +37,7 @@ def test_a_saved_result_of_version_one_still_reads(solved):
     [
         (LINE, {"facilities": 2, "pricing": "mill"}),
         (LINE, {"price": "1/3", "existing": [("1/7", 2)]}),
-        (LINE | {"budget": 1}, {"serve_all": True}),
+        (LINE | {"budget": 1}, {"serve_all": True, "existing": [(0, 0)]}),
         (TOWNS, {}),
     ],
 )

@@ -62,7 +62,13 @@ def rounded_to_json(plan: RoundedPlan, projected: bool) -> Json:
 
 def question_to_json(question: Question) -> Json:
     price = None if question.price is None else exact_text(question.price)
-    return {"facilities": question.facilities, "price": price, "serve_all": question.serve_all}
+    existing = [[exact_text(x), exact_text(y)] for x, y in question.existing]
+    return {
+        "facilities": question.facilities,
+        "price": price,
+        "serve_all": question.serve_all,
+        "existing": existing,
+    }
 
 
 def _facility_to_json(facility: ServingFacility) -> Json:
@@ -113,7 +119,7 @@ def _answer(document: Mapping[str, Any]) -> Answer:
         winners=winners,
         tight=tuple(document["tight"]),
         rounded=_rounded(document["rounded"]),
-        question=_question(document["question"], facilities),
+        question=_question(document["question"]),
         sites=document.get("sites"),
         customers=int(document["market"]["customers"]),
         projection=_projection(document["market"]["projection"]),
@@ -139,9 +145,9 @@ def _rounded(entry: Json | None) -> RoundedPlan | None:
     return RoundedPlan(entry["price"], places, tuple(entry["prices"]) if "prices" in entry else None)
 
 
-def _question(entry: Json, facilities: tuple[ServingFacility, ...]) -> Question:
+def _question(entry: Json) -> Question:
     price = None if entry["price"] is None else parse_rational(entry["price"])
-    existing = tuple((one.x.as_rational(), one.y.as_rational()) for one in facilities if one.existing)
+    existing = tuple((parse_rational(x), parse_rational(y)) for x, y in entry["existing"])
     return Question(int(entry["facilities"]), price, bool(entry["serve_all"]), existing)
 
 

@@ -19,7 +19,7 @@ _LINE = 64
 
 
 def approximate(number: RealAlgebraic | mpq, digits: int = 10) -> str:
-    """So many significant digits, without trailing zeros. Up to a trillion, no digit before the point goes."""
+    """So many significant digits, without trailing zeros. Up to 1e12, all before the point are kept."""
     value = number if isinstance(number, RealAlgebraic) else RealAlgebraic(number)
     if value == 0:
         return "0"
