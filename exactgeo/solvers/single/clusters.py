@@ -15,14 +15,15 @@ class Clusters:
 
     def __init__(self, frame: Frame, weights: NDArray[np.int64]) -> None:
         order = frame.buyers[np.argsort(_keys(frame)[frame.buyers], kind="stable")]
-        padding = -len(order) % SIZE  # weightless copies of the last customer
+        padding = -len(order) % SIZE
         self.rows: Rows = np.pad(order, (0, padding), "edge").reshape(-1, SIZE)
         self.data: Floats = np.stack(
             [part[self.rows] for part in (frame.x, frame.y, frame.reach, frame.slope)]
         )
         self.weights = weights[self.rows]
-        self.weights[-1, SIZE - padding :] = 0
         self._least, self._most = self.data.min(axis=2), self.data.max(axis=2)
+        # The last cluster is filled up with customers who have no weight and an empty disc.
+        self.weights[-1, SIZE - padding :], self.data[2:, -1, SIZE - padding :] = 0, [[-1], [0]]
         self.totals = self.weights.sum(axis=1)
 
     def sort_out(self, x: float, y: float, side: float, low: float, high: float) -> tuple[Rows, Rows]:

@@ -224,6 +224,8 @@ def search(
         start, end, slot, depth = here[_START], here[_END], here[_SLOT], here[_DEPTH]
         # Past the budget, deep boxes are still finished: reopening one has its cost.
         tired = depth > 0 and tests > budget * (1 if depth <= 2 else 3)
+        # Knots while the best still rises mean a slow climb along a ridge, which an exact lift cuts short.
+        tired |= opens >= 8 * _FEW and found[0] > 0 and tests < budget
         kind = 0
         if not (tired or nodes == _MAX_NODES or opens >= _STACK or 2 * end - start > len(weight)):
             here[_SURE] += classify(data, weight, start, end, box, flags)
@@ -244,6 +246,8 @@ def search(
             if box[STALE] >= _PATIENCE and (kept <= _FEW or one_loss_ends_it):
                 kind = 0
             box[KNOTTED] = kind == 0
+        if kind == 0 and optimism < 1:
+            continue
         if kind == 0:
             for k in range(8):
                 opened[opens, k] = box[k]

@@ -9,13 +9,10 @@ from dataclasses import dataclass, field
 from gmpy2 import mpq
 
 from exactgeo.geometry.frame import MARGIN
-from exactgeo.geometry.incidence import OVER, nearest_signs
-from exactgeo.geometry.predicates import Site
 from exactgeo.model.watch import Stopped, Watch
-from exactgeo.numbers.algebraic import RealAlgebraic
 from exactgeo.solvers.crew import Crew, Hire
 from exactgeo.solvers.finding import Finding, round_up
-from exactgeo.solvers.plans import Plan, first_plan, lift
+from exactgeo.solvers.plans import first_plan
 from exactgeo.solvers.problem import Problem
 from exactgeo.solvers.proof import ProofLog
 from exactgeo.solvers.single.worker import Box, BoxOutcome, BoxRequest, BoxWorker, boxes_record
@@ -44,7 +41,6 @@ class _Search:
         self._worker = BoxWorker(problem)
         self._plan = first_plan(problem)
         self._revenue = self._plan.revenue_below
-        self._point: tuple[float, ...] | None = None  # earns more than the plan; lifted at the end
         everything = Box(0, 0, 1, 0, 1, float(problem.weights.values.sum()) * (1 + MARGIN))
         self._root = _Piece((0, 0), everything)
         self._waiting, self._made = [self._root], 1
@@ -63,9 +59,8 @@ class _Search:
             pass
         finally:
             crew.dismiss()
-        plan = self._best_plan()
-        bound = None if plan.revenue >= self._bound_of_open_boxes() else round_up(self._bound(), 64)
-        return Finding(plan, bound, self._steps_in_order())
+        bound = None if self._plan.revenue >= self._bound_of_open_boxes() else round_up(self._bound(), 64)
+        return Finding(self._plan, bound, self._steps_in_order())
 
     def _tests(self) -> int:
         """Enough that a unit's first pass over all customers hardly counts, and few enough to share out."""
@@ -90,9 +85,7 @@ class _Search:
 
     def _learn(self, outcome: BoxOutcome) -> None:
         if outcome.plan is not None and outcome.plan.revenue > self._plan.revenue:
-            self._plan = outcome.plan
-        if outcome.revenue > self._revenue:
-            self._revenue, self._point = outcome.revenue, outcome.point
+            self._plan, self._revenue = outcome.plan, outcome.plan.revenue_below
 
     def _bound_of_open_boxes(self) -> mpq:
         pieces = [*self._waiting[:1], *self._running.values()]
@@ -100,16 +93,6 @@ class _Search:
 
     def _bound(self) -> mpq:
         return max(self._revenue, self._bound_of_open_boxes())
-
-    def _best_plan(self) -> Plan:
-        if self._point is None or self._plan.revenue >= self._revenue:
-            return self._plan
-        frame, (x, y, price) = self._problem.frame, self._point
-        site, exact_price = Site.at(*frame.point(x, y)), RealAlgebraic(frame.price * mpq(price))
-        signs = nearest_signs(frame, [site], exact_price, frame.buyers)[1]
-        plan = lift(self._problem, [frame.buyers[signs != OVER]])
-        assert plan is not None and plan.revenue >= self._revenue
-        return plan
 
     def _steps_in_order(self) -> list[int]:
         leaf = self._log.add(boxes_record(b"."))

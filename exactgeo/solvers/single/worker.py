@@ -14,9 +14,12 @@ from numpy.typing import NDArray
 
 from exactgeo.geometry.filters import FILTERS
 from exactgeo.geometry.frame import MARGIN, Floats, Rows
+from exactgeo.geometry.incidence import OVER, nearest_signs
+from exactgeo.geometry.predicates import Site
 from exactgeo.model.steps import Record
 from exactgeo.model.watch import Watch
-from exactgeo.solvers.plans import Plan
+from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.solvers.plans import Plan, lift
 from exactgeo.solvers.problem import Problem
 from exactgeo.solvers.single.clusters import SIZE, Clusters
 from exactgeo.solvers.single.knots import Knot, Untangler
@@ -48,9 +51,7 @@ class BoxRequest:
 class BoxOutcome:
     proof: Record
     open_boxes: list[Box]
-    revenue: mpq  # proven reachable: by `plan`, by lifting `point`, or as in the request
-    plan: Plan | None
-    point: tuple[float, ...] | None  # (x, y, price) in the frame's units
+    plan: Plan | None  # if it beats the request's revenue
 
 
 class BoxWorker:
@@ -67,9 +68,7 @@ class BoxWorker:
             return self._search(request)
         untangler = Untangler(self.problem, request.revenue, watch)
         tree = untangler.close(self._knot(request.box))
-        return BoxOutcome(
-            boxes_record(tree, untangler.conflicts), [], untangler.revenue, untangler.plan, None
-        )
+        return BoxOutcome(boxes_record(tree, untangler.conflicts), [], untangler.plan)
 
     def _search(self, request: BoxRequest) -> BoxOutcome:
         from exactgeo.solvers.single import kernel  # numba loads slowly, so not in the caller's thread
@@ -85,9 +84,18 @@ class BoxWorker:
             request.tests,
         )
         FILTERS.float_tests += tests
-        revenue = max(request.revenue, mpq(found[0]) * self.revenue_unit)
-        open_boxes = [Box(*row) for row in opened[order].tolist()]
-        return BoxOutcome(boxes_record(text.tobytes()), open_boxes, revenue, None, tuple(found[1:].tolist()))
+        plan = self._lift(*found[1:].tolist()) if found[0] else None
+        assert plan is None or plan.revenue >= mpq(found[0]) * self.revenue_unit
+        best = max(request.revenue, plan.revenue_below if plan else 0) / self.revenue_unit
+        boxes = [Box(*row) for row in opened[order].tolist()]
+        text[np.flatnonzero(text == ord("?"))[[box.bound <= best for box in boxes]]] = ord(".")
+        return BoxOutcome(boxes_record(text.tobytes()), [box for box in boxes if box.bound > best], plan)
+
+    def _lift(self, x: float, y: float, price: float) -> Plan | None:
+        """The winners at this point, served at their top price."""
+        frame, knot = self.problem.frame, self._knot(Box(x, y, 0, price, 0, 0))
+        signs = nearest_signs(frame, [Site.at(knot.x, knot.y)], RealAlgebraic(knot.low), knot.undecided)[1]
+        return lift(self.problem, [np.append(knot.sure, knot.undecided[signs != OVER])])
 
     def _knot(self, box: Box) -> Knot:
         from exactgeo.solvers.single import kernel
@@ -97,7 +105,6 @@ class BoxWorker:
         data, weight, count = self._load(in_doubt)
         flags = np.empty(count, np.uint8)
         kernel.classify(data, weight, 0, count, np.array(astuple(box), float), flags)
-        flags[weight[:count] == 0] = 0
         rows = clusters.rows[in_doubt].ravel()
         sure = np.append(clusters.rows[winning][clusters.weights[winning] > 0], rows[flags == kernel.WINS])
         return Knot(
