@@ -54,6 +54,7 @@ class Claim:
         require(self.facilities <= MAX_FACILITIES, "the question has too many facilities")
         self.price = given.nonnegative() if (given := question.get("price")) else None
         self.serve_all: bool = question["serve_all"].of_type(bool)
+        require(self.price is None or not self.serve_all, "the question has both a price and serve_all")
         pairs = (site.items(2) for site in question["existing"].items())
         self.existing = [Point((x.rational(),), (y.rational(),), ZERO) for x, y in pairs]
 

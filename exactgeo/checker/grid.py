@@ -87,15 +87,18 @@ class Grid:
                 for price in (low[2][owners], boxes.ticks(2)[2][owners])
             )
         touches = near <= _signed_square(largest - slack)
-        for pair in np.flatnonzero(~touches & (near <= _signed_square(largest + slack))).tolist():
-            touches[pair] = self._touches(boxes, owners[pair], rows[pair])
+        unsure = np.flatnonzero(~touches & (near <= _signed_square(largest + slack)))
+        exact = {box: self._exact_box(boxes, box) for box in set(owners[unsure].tolist())}
+        pairs = zip(owners[unsure].tolist(), rows[unsure].tolist(), strict=True)
+        touches[unsure] = [self.claim.market.meets(row, *exact[box]) for box, row in pairs]
         return touches, far <= _signed_square(smallest - slack)
 
-    def _touches(self, boxes: Boxes, box: int, row: int) -> bool:
+    def _exact_box(self, boxes: Boxes, box: int) -> tuple[mpq, mpq, mpq, mpq]:
+        """Its lowest price, left, bottom and side."""
         frame = self.claim.frame
         (x, y, price), (level, _, price_level) = boxes.index[:, box].tolist(), boxes.level[:, box].tolist()
         side, lowest = frame.side / 2**level, self.price + self.span * mpq(price, 2**price_level)
-        return self.claim.market.meets(row, lowest, frame.x + x * side, frame.y + y * side, side)
+        return lowest, frame.x + x * side, frame.y + y * side, side
 
 
 def _signed_square(radius: Array) -> Array:

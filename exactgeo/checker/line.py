@@ -65,7 +65,7 @@ class Line:
         unreachable, ends = mpq(0), []
         for row, centre in self.centre.items():
             radius = market.radius(row, price.high)
-            if radius <= 0 and not prices.lasts(price.sign_of((market.reach[row], -market.slope[row]))):
+            if radius <= 0 and self._is_empty(row, prices):
                 unreachable += market.demand[row]
             elif not prices.is_served(row):
                 ticks = int(max(radius, 0) * self.scale // 1)
@@ -80,6 +80,10 @@ class Line:
             return self._compare(a, b, prices) or (b[1] - a[1] if prices.is_open else a[1] - b[1])
 
         return unreachable, sorted(sorted(ends), key=cmp_to_key(compare))
+
+    def _is_empty(self, row: int, prices: Range) -> bool:
+        highest = self.market.reach[row] / self.market.slope[row]
+        return not prices.lasts(-prices.lowest.compare(highest))
 
     def _compare(self, a: End, b: End, prices: Range) -> int:
         """The sign of a - b, which is apart * sqrt(squared_length) + radii(price)."""

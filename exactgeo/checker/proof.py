@@ -67,7 +67,7 @@ class _Proof:
             self.line = self.line or Line(self.claim.market)
             self.line.check(step, prices)
         self.demand = min(self.demand, prices.bound)
-        if prices.price <= (self.claim.price or 0) and prices.above is None:
+        if prices.price == 0 and prices.above is None:
             self.unservable |= prices.bound < self.claim.market.total
 
     def _require_no_gap(self, prices: Range) -> None:

@@ -116,9 +116,11 @@ class Root:
     def compare(self, other: Root | mpq) -> int:
         """The sign of self - other."""
         if not isinstance(other, Root):
-            return self.sign_of((-other, 1))
-        if other.low == other.high or self.compare(other.low) <= 0:
-            return self.compare(other.low) if other.low == other.high else -1
+            return self.sign_of((-other, 1)) if self.low <= other <= self.high else sign(self.low - other)
+        if other.low == other.high:
+            return self.compare(other.low)
+        if self.compare(other.low) <= 0:
+            return -1
         if self.compare(other.high) >= 0:
             return 1
         return self.sign_of(other.poly) * _sign_at(other.poly, other.high)

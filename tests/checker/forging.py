@@ -27,7 +27,9 @@ def sample(kind):
 
 
 def solved(rows, m=1, **question):
-    return records_of(eg.solve(market_of(rows), m, certificate=True, jobs=1, **question).certificate)
+    result = eg.solve(market_of(rows), m, certificate=True, jobs=1, time_limit=120, **question)
+    assert result.status in ("optimal", "infeasible"), (rows, m, question)
+    return records_of(result.certificate)
 
 
 def check(rows, records):

@@ -48,6 +48,7 @@ HEADER = [
     ({"0.plan.winners": [[0], [1]]}, "must have 1 entries"),
     ({"0.plan.facilities": [[["0"], ["0"]], [["2"], ["2"]]], "0.plan.winners": [[0], [1]]}, "too many"),
     ({"0.question.price": "1"}, "not the given one"),
+    ({"0.question.price": "1", "0.question.serve_all": True}, "both a price and serve_all"),
     ({"0.question.serve_all": True, "0.plan.winners": [[0]], **CUT_SHORT}, "does not serve everyone"),
     ({"0.upper_bound": [str(2 * ABOVE)]}, "must earn the upper bound"),
     ({"0.upper_bound": [str(2 * BELOW)], **CUT_SHORT}, "below the revenue"),
