@@ -29,7 +29,7 @@ WEST, EAST, LOW, HIGH = range(4)  # the columns of a box, which has a row for ea
 _OPEN = -1
 _MAX_ROWS = 400
 _MAX_PIVOTS = 60
-_FINEST_BLUR = 2.0**-12  # of the sum of all budgets: below it, branch on choices and not on the box
+_FEW_CHOICES = 6.0  # by trial: once blur * undecided**2 is below this, choosing beats halving the box
 
 
 class Buyers(NamedTuple):
@@ -355,18 +355,19 @@ def _straddled(buyers: Buyers, box: Floats) -> tuple[int, float]:
 @compiled
 def _branch(buyers: Buyers, stack: Stack, box: Floats, length: int, survey: Survey, gap: float) -> bool:
     """Push two halves of the box, or the options of the buyer most at stake. False for a leaf."""
-    k, j = len(box), 0
+    k, j, undecided = len(box), 0, 0
     for other in range(len(survey.stake)):
+        undecided += survey.stake[other] >= 0
         if survey.stake[other] > survey.stake[j]:
             j = other
-    if survey.stake[j] < 0:
+    if undecided == 0:
         (i, at), column = _straddled(buyers, box), WEST
         if i < 0:
             return False
     else:
         blur, i, column = _widest(buyers, box, survey)
         at = (box[i, column] + box[i, column + 1]) / 2
-        if blur <= _FINEST_BLUR or survey.stake[j] >= 2 * gap:
+        if blur * undecided * undecided <= _FEW_CHOICES or survey.stake[j] >= 2 * gap:
             for option in range(k, -1, -1):
                 if survey.options[j] >> option & 1 and _keeps_order(buyers, survey.options, j, option, k):
                     top = _push(stack, box, length + 1)

@@ -52,9 +52,9 @@ def _choose(crowd: Crowd, travel: Floats, prices: Floats) -> NDArray[np.intp]:
 
 def improvements(crowd: Crowd, start: Sketch, shakes: int, watch: Watch) -> Iterator[Sketch]:
     """Ever better plans: descend, then move one facility at random and descend again."""
-    rng = np.random.default_rng(0)
+    rng, given = np.random.default_rng(0), start.revenue
     best = start = max(start, repriced(crowd, start), key=lambda s: s.revenue)
-    if best.revenue > 0:
+    if best.revenue > given * (1 + 8 * CUT):
         yield best
     for shake in range(shakes + 1):
         sketch = _shaken(crowd, best, rng) if shake else start
