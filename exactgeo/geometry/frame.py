@@ -6,6 +6,7 @@ docs/filters.md derives the bound that MARGIN stands for.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from exactgeo.geometry.filters import FILTERS
 from exactgeo.model.column import Column
 from exactgeo.model.customers import Customers
+from exactgeo.numbers.algebraic import RealAlgebraic
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
@@ -65,6 +67,20 @@ class Frame:
             for column, origin in ((market.x, left), (market.y, bottom))
         )
         return cls(market, buyers, left, bottom, side, price, x, y, reach, slope)
+
+    @cached_property
+    def price_resolution(self) -> mpq:
+        """A change of price that moves no radius by more than the side."""
+        market = self.market
+        return self.side * market.travel_cost.min() / (market.demand.max() or 1)
+
+    def bracket(self, price: RealAlgebraic) -> tuple[mpq, mpq]:
+        """Rationals so close around a price that floats can hardly tell their discs apart."""
+        return price.enclosure(self._price_bits)
+
+    @cached_property
+    def _price_bits(self) -> int:
+        return 56 + int(self.price / self.price_resolution).bit_length()
 
     def radii(self, price: mpq, rows: Rows | slice = slice(None)) -> tuple[Floats, Floats]:
         """Radii at least a margin below and above the true ones. The upper may be infinite."""

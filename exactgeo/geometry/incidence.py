@@ -40,7 +40,7 @@ def distances(frame: Frame, site: Site, price: RealAlgebraic, rows: Rows) -> Flo
 
 def filtered_signs(frame: Frame, distance: Floats, price: RealAlgebraic, rows: Rows) -> NDArray[np.int8]:
     """SLACK, OVER or UNDECIDED for customers at these distances."""
-    low, high = price.enclosure(64)
+    low, high = frame.bracket(price)
     inner, outer = frame.radii(high, rows)
     if low != high:
         outer = frame.radii(low, rows)[1]

@@ -21,5 +21,10 @@ def round_down(value: mpq, bits: int) -> mpq:
     return value // unit * unit
 
 
+def about_halfway(low: mpq, high: mpq) -> mpq:
+    """A short binary fraction strictly between two prices, 0 <= low < high."""
+    return round_down((low + high) / 2, 10 + int(high / (high - low)).bit_length())
+
+
 def round_up(value: mpq, bits: int) -> mpq:
     return -round_down(-value, bits)

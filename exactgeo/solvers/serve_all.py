@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from exactgeo.model.steps import StepOutcome, StepRequest, StepSolver
 from exactgeo.model.watch import Stopped, Watch
 from exactgeo.solvers.crew import Crew, Hire
-from exactgeo.solvers.finding import Finding, round_down, round_up
+from exactgeo.solvers.finding import Finding, about_halfway, round_up
 from exactgeo.solvers.plans import first_plan, lift
 from exactgeo.solvers.problem import Problem
 from exactgeo.solvers.proof import ProofLog, step_record
@@ -49,7 +49,7 @@ class _Bisection:
             if self._problem.question.facilities > 1 or self._problem.existing:
                 self._bisect(decisive=True)
             before = self._plan
-            self._ask(round_down(before.price.enclosure(64)[0], 56), decisive=True, above=True)
+            self._ask(self._problem.frame.bracket(before.price)[0], decisive=True, above=True)
             if self._plan is before:
                 return
 
@@ -61,16 +61,15 @@ class _Bisection:
 
     def _bisect(self, decisive: bool) -> None:
         """A quick step may leave its price undecided. Look for plans below it, and for proofs above."""
+        frame = self._problem.frame
         undecided: list[mpq] = []
         while True:
-            low, high = max(self._plan.price.enclosure(64)[1], 0), self._too_high
+            low, high = max(frame.bracket(self._plan.price)[1], 0), self._too_high
             marks = sorted(price for price in undecided if low < price < high) or [high]
             low, high = max((low, marks[0]), (marks[-1], high), key=lambda span: span[1] - span[0])
-            if high - low <= _NARROW * max(
-                self._problem.frame.price - low, self._problem.frame.price / 2**18
-            ):
+            if high - low <= _NARROW * max(frame.price - low, frame.price_resolution / 64):
                 return
-            price = round_down((low + high) / 2, 40)
+            price = about_halfway(low, high)
             self._ask(price, decisive)
             undecided.append(price)
 

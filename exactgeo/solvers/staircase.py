@@ -16,8 +16,9 @@ from gmpy2 import mpq
 
 from exactgeo.model.steps import StepOutcome, StepRequest, StepSolver
 from exactgeo.model.watch import Stopped, Watch
+from exactgeo.numbers.algebraic import RealAlgebraic
 from exactgeo.solvers.crew import Crew, Hire
-from exactgeo.solvers.finding import Finding, round_down, round_up
+from exactgeo.solvers.finding import Finding, about_halfway, round_down, round_up
 from exactgeo.solvers.plans import first_plan, lift
 from exactgeo.solvers.problem import Problem
 from exactgeo.solvers.proof import ProofLog, step_record
@@ -66,11 +67,11 @@ class _Staircase:
 
     def hand_out(self, crew: Crew) -> bool:
         """Quick steps come first, in the gaps that promise most: they raise the revenue that others need."""
-        for decisive in (False, True):
+        for next_step in (self._quick_step, self._decisive_step):
             for stair, following in self._open:
                 if len(self._running) >= crew.size:
                     return True
-                if not stair.busy and (request := self._next_step(stair, following, decisive)):
+                if not stair.busy and (request := next_step(stair, following)):
                     stair.busy = True
                     self._running[id(request)] = stair, stair.bound
                     crew.start(request)
@@ -89,7 +90,7 @@ class _Staircase:
         stair = _Stair(request.price, outcome.bound, hint=outcome.hint)
         if request.above is None or outcome.bound < bound_before:
             if request.above is not None:
-                stair.start = request.above.enclosure(64)[1]
+                stair.start = self._problem.frame.bracket(request.above)[1]
             stair.step = self._log.add(step_record(request, outcome))
             self._insert(stair)
         elif outcome.hint is not None:
@@ -135,21 +136,35 @@ class _Staircase:
                 still_open.append((stair, following))
         self._open = sorted(still_open, key=lambda gap: -gap[1].price * gap[0].bound)
 
-    def _next_step(self, stair: _Stair, following: _Stair, decisive: bool) -> StepRequest | None:
-        safe = self.revenue / stair.bound  # no price up to here beats the best plan
-        if decisive:
-            if stair.exhausted or self._plan.revenue < stair.price * stair.bound:
-                return None  # an earlier gap must close first
-            above = self._plan.revenue / stair.bound
-            price = max(stair.price, round_down(safe, 56))
-            return StepRequest(price, self.revenue, above, stair.bound, stair.hint)
-        low, high = max(stair.price, safe), following.price
-        grain = self._problem.weights.grain
-        stride = max(low - stair.price, high * max(4 * _SHORT_STRIDE, grain / stair.bound))
-        if high - low > _STRIDES_WORTH_HALVING * stride or stair.price == 0 < high - 2 * low:
-            return StepRequest(
-                round_down((low + high) / 2, 24), self.revenue, hint=stair.hint or following.hint
-            )
+    def _quick_step(self, stair: _Stair, following: _Stair) -> StepRequest | None:
+        """Halve a wide gap, and cross a narrow one from its left, for as long as that makes headway."""
+        low, high = max(stair.price, self._problem.frame.bracket(self._safe(stair))[0]), following.price
+        hint = stair.hint or following.hint
+        if self._is_wide(stair, following, low):
+            return StepRequest(about_halfway(low, high), self.revenue, hint=hint)
         if low - stair.price > low * _SHORT_STRIDE:
-            return StepRequest(round_down(low, 30), self.revenue, hint=stair.hint or following.hint)
+            return StepRequest(round_down(low, 30), self.revenue, hint=hint)
         return None
+
+    def _decisive_step(self, stair: _Stair, following: _Stair) -> StepRequest | None:
+        safe = self._safe(stair)
+        if stair.exhausted or safe < stair.price:  # then an earlier gap must close first
+            return None
+        price = max(stair.price, self._problem.frame.bracket(safe)[0])
+        return StepRequest(price, self.revenue, safe, stair.bound, stair.hint)
+
+    def _safe(self, stair: _Stair) -> RealAlgebraic:
+        """No price from the stair's up to this one beats the best plan."""
+        return self._plan.revenue / stair.bound
+
+    def _is_wide(self, stair: _Stair, following: _Stair, low: mpq) -> bool:
+        high, grain = following.price, self._problem.weights.grain
+        if stair.price == 0 and high > 2 * low:
+            return True  # low prices mean large discs and slow steps, so come to them from above
+        if high - low <= _STRIDES_WORTH_HALVING * (low - stair.price):
+            return False
+        # Where budgets dwarf distances, all the demand falls away within a tiny range of prices.
+        steep = stair.bound - following.bound > max(stair.bound / 8, 4 * grain)
+        if steep and high - low > self._problem.frame.price_resolution / 64:
+            return True
+        return bool(high - low > _STRIDES_WORTH_HALVING * high * max(4 * _SHORT_STRIDE, grain / stair.bound))

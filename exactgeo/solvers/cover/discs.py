@@ -42,7 +42,7 @@ class Setting:
         frame, request = self.problem.frame, self.request
         inner, outer = frame.radii(request.price)
         if request.above is not None:
-            inner = frame.radii(request.above.enclosure(64)[1])[0]
+            inner = frame.radii(frame.bracket(request.above)[1])[0]
         return np.column_stack(
             [frame.x, frame.y, np.nan_to_num(inner, nan=-1), np.where(np.isnan(outer), np.inf, outer)]
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from gmpy2 import mpq
@@ -45,9 +46,18 @@ class _Step:
             groups = []
         known = self._setting.problem.demand_of(np.concatenate([self._setting.served, *groups]))
         if known < beat and bound > max(known, beat - max(self._weights.grain, beat * _WORTHWHILE)):
+            if beat == self._weights.total:
+                return self._ask_about_everyone()
             with suppress(TooLarge):
                 bound, groups, proof = self._branch(beat, known, groups)
         return StepOutcome(bound, proof, groups, relaxation.carry())
+
+    def _ask_about_everyone(self) -> StepOutcome:
+        """Whether all can be served is decided by a few customers, and far more quickly so."""
+        from exactgeo.solvers.cover import everyone
+
+        outcome = everyone.step(replace(self._setting, request=replace(self._request, hint=None)))
+        return replace(outcome, hint=self._relaxation.carry())
 
     def _bound(self) -> mpq:
         weight = self._relaxation.bound.value + self._given_away
@@ -96,6 +106,9 @@ class _Step:
         if self._request.above is not None:
             depth = max(beat * _WORTHWHILE, min((beat - known) / 2, 8 * beat * _WORTHWHILE))
             target = max(known, min(target, weights.round_down(beat - depth)))
+        best, priced = relaxation.bound, relaxation.priced
+        if priced and (priced.value - best.value) * weights.unit <= 2 * (self._bound() - target):
+            relaxation.bound = priced
         covering = cover_best(self._setting, self._cells_above(target), relaxation.hopeless, target)
         return covering.bound, covering.groups or groups, self._proof(covering.proof)
 

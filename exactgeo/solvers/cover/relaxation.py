@@ -51,6 +51,7 @@ class Relaxation:
         self._demand, self._total = self.weight.astype(np.float64), int(self.weight.sum())
         self._radius = float(np.clip(np.median(self.discs[:, 3]), 1e-9, 1)) if len(self.rows) else 1.0
         self.bound = Bound(self._total, np.zeros_like(self.weight), 0, np.zeros(4, np.int32))
+        self.priced: Bound | None = None  # the best but for the trivial bound, which rules out no cell
         self.covered = 0.0
         carried: Carried | None = setting.request.hint
         self._centre = np.ones(len(self.rows))
@@ -84,8 +85,10 @@ class Relaxation:
         level, rest = int(weighs.max()), self._total - int(multipliers.sum())
         heaviest, sites, tree = self._price(multipliers, level, int(tolerance / (4 * m)))
         value = rest + self._setting.problem.question.facilities * heaviest
-        if value < self.bound.value:
-            self.bound = Bound(value, multipliers, heaviest, tree)
+        if self.priced is None or value < self.priced.value:
+            self.priced = Bound(value, multipliers, heaviest, tree)
+        if value <= self.bound.value:
+            self.bound = self.priced
         self._move_centre(shares, rest + m * heaviest, rest + m * level)
         self._renew_cells(weighs, sites)
         if m == 1:

@@ -13,7 +13,10 @@ class CoverWorker:
     proving: bool  # whether a certificate is wanted; a long branching proof is otherwise not kept
 
     def __call__(self, request: StepRequest, watch: Watch) -> StepOutcome:
-        from exactgeo.solvers.cover import discs, everyone, most
+        from exactgeo.solvers.cover.discs import Setting
 
-        step = everyone.step if self.problem.question.serve_all else most.step
-        return step(discs.Setting(self.problem, request, watch, self.proving))
+        if self.problem.question.serve_all:
+            from exactgeo.solvers.cover.everyone import step
+        else:
+            from exactgeo.solvers.cover.most import step
+        return step(Setting(self.problem, request, watch, self.proving))

@@ -1,0 +1,42 @@
+import pytest
+
+import exactgeo as eg
+
+MARKET = eg.Market(x=[0, 8, 1], y=[0, 0, 8], demand=[1, 2, 3], budget=[9, 13, 18])
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"facilities": 0}, "number of facilities"),
+        ({"facilities": 1.5}, "number of facilities"),
+        ({"facilities": 10**30}, "number of facilities"),
+        ({"price": -1}, "negative"),
+        ({"price": float("nan")}, "price"),
+        ({"price": 1, "serve_all": True}, "not both"),
+        ({"existing": [(1, 2, 3)]}, "Existing facility 1"),
+        ({"existing": [(1, 2), ("a", 2)]}, "Existing facility 2"),
+        ({"existing": "open.csv"}, "pairs"),
+        ({"time_limit": -1}, "time limit"),
+        ({"jobs": 0}, "jobs"),
+        ({"digits": -1}, "digits"),
+        ({"method": "magic"}, "method"),
+        ({"sites": "line"}, "mill pricing only"),
+        ({"pricing": "mill", "certificate": True}, "no certificate"),
+        ({"method": "paper", "certificate": True}, "no certificate"),
+        ({"executor": object()}, "Dask client"),
+    ],
+)
+def test_bad_arguments_name_their_cause(options, cause):
+    with pytest.raises(eg.InputError, match=cause):
+        eg.solve(MARKET, **options)
+
+
+def test_a_market_is_needed():
+    with pytest.raises(eg.InputError, match="read_market"):
+        eg.solve("towns.csv")
+
+
+def test_far_more_facilities_than_customers():
+    assert eg.solve(MARKET, 10**6).revenue == 36
+    assert eg.solve(MARKET, 10**6, serve_all=True).revenue == 36
