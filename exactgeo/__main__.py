@@ -1,6 +1,6 @@
 """`python -m exactgeo` is the `exactgeo` command."""
 
-from exactgeo.cli.main import main
+from exactgeo.cli.process import run
 
 if __name__ == "__main__":
-    main(prog_name="exactgeo")
+    run()

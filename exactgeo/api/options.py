@@ -14,7 +14,6 @@ from exactgeo.model.question import Question
 from exactgeo.numbers.parse import to_rational
 
 MAX_FACILITIES = 10**6
-MAX_ROUNDED_DIGITS = 1000
 
 
 def question_of(facilities: Any, price: Any, serve_all: bool, existing: Iterable[Any] | None) -> Question:

@@ -12,13 +12,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
-from exactgeo.api.options import MAX_ROUNDED_DIGITS, question_of, require_choice, seconds_of, whole_number
+from exactgeo.api.options import question_of, require_choice, seconds_of, whole_number
 from exactgeo.api.result import Result
 from exactgeo.errors import InputError
 from exactgeo.files import PathLike, check_writable
 from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.watch import Watch
+from exactgeo.plans.rounding import MAX_ROUNDING_DIGITS
 from exactgeo.solvers.crew import Hire, Threads
 from exactgeo.solvers.uniform import solve_and_certify, solve_uniform
 
@@ -129,13 +130,11 @@ class _Run:
         certificate: bool | PathLike,
     ) -> _Run:
         if not isinstance(market, Customers):
-            raise InputError(
-                f"The market is a {type(market).__name__}. Make one with Market, Market.from_frame or read_market."
-            )
+            raise InputError(f"The market is a {type(market).__name__}. Make one with Market or read_market.")
         _check_combination(pricing, sites, method, bool(certificate), executor)
         if certificate and certificate is not True:
             check_writable(certificate)
-        digits = whole_number(digits, "The number of digits", MAX_ROUNDED_DIGITS)
+        digits = whole_number(digits, "The number of digits", MAX_ROUNDING_DIGITS)
         jobs = None if jobs is None else whole_number(jobs, "The number of jobs", _MAX_JOBS)
         return cls(market, pricing, sites, method, *_hiring(market, jobs, executor), digits, certificate)
 

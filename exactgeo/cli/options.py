@@ -12,6 +12,8 @@ import click
 from gmpy2 import mpq
 
 from exactgeo.errors import InputError
+from exactgeo.io.read import read_existing
+from exactgeo.model.customers import Customers
 from exactgeo.numbers.parse import parse_rational
 from exactgeo.plans.rounding import DEFAULT_DIGITS, MAX_ROUNDING_DIGITS
 
@@ -90,3 +92,8 @@ def show(answer: Any, as_json: bool) -> None:
     """Print a result, a sweep or a verdict."""
     sys.stdout.write(answer.to_json() if as_json else f"{answer}\n")
     sys.stdout.flush()
+
+
+def existing_points(path: str, market: Customers) -> list[tuple[mpq, mpq]]:
+    """The file of --existing, read with the market's --decimal."""
+    return read_existing(path, market, decimal=click.get_current_context().params["decimal"])

@@ -16,7 +16,6 @@ from exactgeo.cli.exits import Exit
 from exactgeo.cli.market_options import market_options
 from exactgeo.cli.progress import progress_bar
 from exactgeo.files import check_writable
-from exactgeo.io.read import read_existing
 from exactgeo.io.write.formats import MAPS, PICTURES, TABLES, output_format
 
 _LONGEST_SWEEP = 10_000
@@ -89,7 +88,7 @@ def command(
     """
     options.refuse_price_with_serve_all(settings["price"], settings["serve_all"])
     _check_outputs(isinstance(facilities, range), output, certificate, plot, existing)
-    settings["existing"] = () if existing is None else read_existing(existing, market)
+    settings["existing"] = () if existing is None else options.existing_points(existing, market)
     with _executor(scheduler) as settings["executor"], progress_bar(quiet) as settings["progress"]:
         answer, results = _solve(market, facilities, certificate, settings)
     try:

@@ -14,7 +14,6 @@ from exactgeo.cli import options
 from exactgeo.cli.exits import Exit
 from exactgeo.cli.market_options import market_options
 from exactgeo.cli.progress import progress_bar
-from exactgeo.io.read import read_existing
 from exactgeo.io.write.formats import output_format
 
 
@@ -65,7 +64,7 @@ def command(
         inputs = {"the market": options.market_path(), "the plan": plan, "--existing": existing}
         options.refuse_overwriting({"-o": output}, inputs)
         output_format(output, [".json"])
-    settings["existing"] = None if existing is None else read_existing(existing, market)
+    settings["existing"] = None if existing is None else options.existing_points(existing, market)
     with progress_bar(quiet) as progress:
         verdict = verify(market, plan, given_price=price, progress=progress, **settings)
     options.show(verdict, as_json)

@@ -39,11 +39,12 @@ def lost_in_each_case(market: Customers, top: GroupTop, rows: Sequence[int]) -> 
         else:
             directions.append([row])
 
-    kept: dict[int, set[int]] = {}
+    kept: dict[int, frozenset[int]] = {}
     count, end = len(directions), 0
     for start, first in enumerate(directions):
         end = max(end, start + 1)
         while end < start + count and turn(first[0], directions[end % count][0]) > 0:
             end += 1
-        kept |= dict.fromkeys(first, {row for k in range(start, end) for row in directions[k % count]})
+        half_plane = frozenset(row for k in range(start, end) for row in directions[k % count])
+        kept |= dict.fromkeys(first, half_plane)
     return [[other for other in rows if other not in kept.get(row, ())] for row in rows]

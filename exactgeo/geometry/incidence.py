@@ -18,6 +18,8 @@ from exactgeo.numbers.field import Poly
 
 OVER, TIGHT, SLACK, UNDECIDED = -1, 0, 1, 2
 
+_FEW_SITES = 8
+
 
 def approximate(value: Poly, price: RealAlgebraic, error: mpq) -> mpq:
     """A rational within `error` of the polynomial's value at the price."""
@@ -31,10 +33,17 @@ def approximate(value: Poly, price: RealAlgebraic, error: mpq) -> mpq:
         bits *= 2
 
 
+def locate(frame: Frame, site: Site, price: RealAlgebraic) -> tuple[float, float]:
+    return frame.locate(*(approximate(value, price, frame.side / 2**54) for value in (site.x, site.y)))
+
+
 def distances(frame: Frame, site: Site, price: RealAlgebraic, rows: Rows) -> Floats:
-    """In the frame's units. The error is less than MARGIN / 4 times (1 + the distance)."""
-    u, v = frame.locate(*(approximate(value, price, frame.side / 2**54) for value in (site.x, site.y)))
-    dx, dy = frame.x[rows] - u, frame.y[rows] - v
+    """In the frame's units. The error is less than MARGIN / 8 times (1 + the distance)."""
+    return _distances_from(frame, locate(frame, site, price), rows)
+
+
+def _distances_from(frame: Frame, spot: tuple[float, float], rows: Rows) -> Floats:
+    dx, dy = frame.x[rows] - spot[0], frame.y[rows] - spot[1]
     return np.sqrt(dx * dx + dy * dy)
 
 
@@ -59,24 +68,46 @@ def exact_sign(frame: Frame, row: int, site: Site, price: RealAlgebraic) -> int:
 def nearest_signs(
     frame: Frame, sites: Sequence[Site], price: RealAlgebraic, rows: Rows
 ) -> tuple[NDArray[np.int32], NDArray[np.int8]]:
-    """For each row its nearest site (the first, on a tie), and OVER, TIGHT or SLACK there."""
-    nearest = np.zeros(len(rows), np.int32)
-    if not sites:
-        return nearest, np.full(len(rows), OVER, np.int8)
-    least = distances(frame, sites[0], price, rows)
-    for index, site in enumerate(sites[1:], 1):
-        if site in sites[:index]:
+    """Each row's nearest site (the first, on a tie; any, if all are too far) and its sign there."""
+    nearest, least = np.full(len(rows), LOST, np.int32), np.full(len(rows), np.inf)
+    outer, seen = frame.radii(frame.bracket(price)[0], rows)[1], set()
+    strips = _Strips(frame.x[rows], outer, len(sites))
+    for index, site in enumerate(sites):
+        if site in seen:
             continue
-        distance = distances(frame, site, price, rows)
-        nearer = distance < least
-        clear = np.abs(distance - least) > (np.nan if FILTERS.undecided else MARGIN * (1 + least))
-        for k in np.flatnonzero(~clear).tolist():
-            nearer[k] = _is_nearer(frame.market, int(rows[k]), site, sites[nearest[k]], price)
-        nearest[nearer], least[nearer] = index, distance[nearer]
-    signs = filtered_signs(frame, least, price, rows)
+        seen.add(site)
+        spot = locate(frame, site, price)
+        near = strips.around(spot[0])
+        distance = _distances_from(frame, spot, rows[near])
+        in_reach = ~(distance * (1 - MARGIN) > outer[near])
+        near, distance = near[in_reach], distance[in_reach]
+        first = nearest[near] == LOST
+        nearer = first | (distance < least[near])
+        clear = np.abs(distance - least[near]) > (np.nan if FILTERS.undecided else MARGIN * (1 + distance))
+        for k in np.flatnonzero(~(first | clear)).tolist():
+            nearer[k] = _is_nearer(frame.market, int(rows[near[k]]), site, sites[nearest[near[k]]], price)
+        nearest[near[nearer]], least[near[nearer]] = index, distance[nearer]
+    signs, hopeful = np.full(len(rows), OVER, np.int8), np.flatnonzero(nearest != LOST)
+    signs[hopeful] = filtered_signs(frame, least[hopeful], price, rows[hopeful])
     for k in np.flatnonzero(signs == UNDECIDED).tolist():
         signs[k] = exact_sign(frame, int(rows[k]), sites[nearest[k]], price)
     return nearest, signs
+
+
+class _Strips:
+    """Spares each of many sites the customers whose x alone puts them out of reach."""
+
+    def __init__(self, x: Floats, outer: Floats, sites: int) -> None:
+        self._live = np.flatnonzero(~(outer < 0))
+        self._width = outer.max(initial=0) + MARGIN if sites > _FEW_SITES else np.nan
+        if self._width < 1:
+            self._live = self._live[np.argsort(x[self._live], kind="stable")]
+            self._x = x[self._live]
+
+    def around(self, x: float) -> Rows:
+        if not self._width < 1:
+            return self._live
+        return self._live[slice(*np.searchsorted(self._x, [x - self._width, x + self._width]))]
 
 
 def assign(

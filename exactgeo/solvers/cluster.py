@@ -135,7 +135,7 @@ class _DaskCrew:
                 return unit, pickle.loads(outcome)
             self.start(unit, attempt)
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         if self._client.status == "running":
             self._wanted.clear()
             self._client.cancel(list(self._running))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import threading
 from collections.abc import Callable
+from contextlib import closing
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
@@ -27,7 +28,7 @@ class Crew(Protocol):
         """A finished unit and its outcome. Raises Stopped when the watch says so."""
         ...
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         """Abandon the units that still run."""
         ...
 
@@ -70,7 +71,7 @@ class Threads:
                 raise outcome
             return unit, outcome
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         self._own_watch.interrupt()
         for _ in range(self._hired):
             self._waiting.put(None)
@@ -84,8 +85,17 @@ class Threads:
         _threads.discard(threading.current_thread())
 
 
+def run_aside(work: Callable[[], Any], watch: Watch) -> Any:
+    """For a call that cannot look at the watch, such as the first to a compiled function."""
+    with closing(Threads(lambda unit, _: unit(), watch)) as crew:
+        crew.start(work)
+        return crew.collect()[1]
+
+
 @atexit.register
-def _wait_for_threads() -> None:
-    """A thread caught inside the compiler would crash the interpreter's shutdown."""
+def wait_for_threads(seconds: float | None = None) -> bool:
+    """Whether all abandoned work has ended. A thread inside the compiler would crash Python's shutdown."""
+    deadline = None if seconds is None else Watch(seconds)
     for thread in list(_threads):
-        thread.join()
+        thread.join(deadline.seconds_left if deadline else None)
+    return not _threads

@@ -10,9 +10,10 @@ from gmpy2 import mpq
 
 from exactgeo.geometry.frame import Rows
 from exactgeo.geometry.groups import GroupTop, group_top
-from exactgeo.geometry.incidence import approximate
+from exactgeo.geometry.incidence import approximate, locate
 from exactgeo.geometry.predicates import Site
 from exactgeo.model.steps import Group, StepRequest
+from exactgeo.model.watch import Watch
 from exactgeo.numbers.algebraic import RealAlgebraic
 from exactgeo.solvers.problem import Problem
 
@@ -36,7 +37,9 @@ class Plan:
         return self.revenue.enclosure(64)[0]
 
 
-def lift(problem: Problem, groups: Sequence[Group], request: StepRequest | None = None) -> Plan | None:
+def lift(
+    problem: Problem, groups: Sequence[Group], request: StepRequest | None = None, watch: Watch | None = None
+) -> Plan | None:
     """Serve these groups, and those whom existing facilities serve under the request, at the highest price.
 
     With a given price the plan has that price, or is None. Otherwise its price may be negative.
@@ -47,6 +50,8 @@ def lift(problem: Problem, groups: Sequence[Group], request: StepRequest | None 
         taken[served] = True
         limits.append(problem.existing_top_price(served, request.price))
     for group in groups:
+        if watch is not None:
+            watch.check()
         if len(rows := np.asarray(group, np.intp)[~taken[group]]):
             taken[rows] = True
             tops.append(group_top(problem.frame, rows))
@@ -70,7 +75,7 @@ def first_plan(problem: Problem) -> Plan:
 
 
 def place(problem: Problem, plan: Plan) -> list[Site]:
-    """The new facilities, as polynomials in the plan's price.
+    """The new facilities from west to east, as polynomials in the plan's price.
 
     Moving a facility by t costs a customer at most t * travel_cost / demand a unit. So a group whose
     top price is above the plan's has room to move to a point with few decimals.
@@ -80,7 +85,7 @@ def place(problem: Problem, plan: Plan) -> list[Site]:
         return []
     steepest = market.travel_cost.max() / market.demand.take(buyers).min()
     sites = []
-    for top in plan.tops:
+    for top in sorted(plan.tops, key=lambda top: locate(problem.frame, top.site, top.price)):
         if top.price == plan.price:
             sites.append(top.site)
             continue

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from gmpy2 import mpq
 
-from exactgeo.model.steps import StepOutcome, StepRequest, StepSolver
+from exactgeo.model.steps import StepRequest
 from exactgeo.model.watch import Stopped, Watch
-from exactgeo.solvers.crew import Crew, Hire
+from exactgeo.solvers.crew import Crew
 from exactgeo.solvers.finding import Finding, about_halfway, round_up
-from exactgeo.solvers.plans import first_plan, lift
+from exactgeo.solvers.plans import first_plan
 from exactgeo.solvers.problem import Problem
 from exactgeo.solvers.proof import ProofLog, step_record
 
@@ -18,15 +19,10 @@ from exactgeo.solvers.proof import ProofLog, step_record
 _NARROW = mpq(1, 256)
 
 
-def serve_all(problem: Problem, solver: StepSolver, hire: Hire, log: ProofLog, watch: Watch) -> Finding:
-    crew = hire(solver, watch)
+def serve_all(problem: Problem, crew: Crew, log: ProofLog, watch: Watch) -> Finding:
     search = _Bisection(problem, crew, log, watch)
-    try:
+    with suppress(Stopped):
         search.run()
-    except Stopped:
-        pass
-    finally:
-        crew.dismiss()
     return search.finding()
 
 
@@ -78,12 +74,11 @@ class _Bisection:
         beat = self._everyone if decisive else None
         request = StepRequest(price, revenue, self._plan.price if above else None, beat, self._hint)
         self._crew.start(request)
-        outcome: StepOutcome = self._crew.collect()[1]
+        outcome, found = self._crew.collect()[1]
         self._hint = outcome.hint
         if outcome.bound < self._everyone:
             self._steps = [self._log.add(step_record(request, outcome))]
             self._too_high, self._complete = price, above or price == 0
-        found = lift(self._problem, outcome.groups, request)
         if found is not None and found.demand == self._everyone and found.price > self._plan.price:
             self._plan = found
         self._watch.report(max(self._plan.revenue_below, mpq(0)), self._too_high * self._everyone)

@@ -8,18 +8,19 @@ the next.
 from __future__ import annotations
 
 from bisect import bisect_right
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 from gmpy2 import mpq
 
-from exactgeo.model.steps import StepOutcome, StepRequest, StepSolver
+from exactgeo.model.steps import StepOutcome, StepRequest
 from exactgeo.model.watch import Stopped, Watch
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.solvers.crew import Crew, Hire
+from exactgeo.solvers.crew import Crew
 from exactgeo.solvers.finding import Finding, about_halfway, round_down, round_up
-from exactgeo.solvers.plans import first_plan, lift
+from exactgeo.solvers.plans import Plan, first_plan
 from exactgeo.solvers.problem import Problem
 from exactgeo.solvers.proof import ProofLog, step_record
 
@@ -40,17 +41,13 @@ class _Stair:
     exhausted: bool = False  # the decisive step from here was too large to finish
 
 
-def climb(problem: Problem, solver: StepSolver, hire: Hire, log: ProofLog, watch: Watch) -> Finding:
+def climb(problem: Problem, crew: Crew, log: ProofLog, watch: Watch) -> Finding:
     staircase = _Staircase(problem, log)
-    crew = hire(solver, watch)
-    try:
+    with suppress(Stopped):
         while staircase.hand_out(crew):
-            staircase.take_in(*crew.collect())
+            request, (outcome, plan) = crew.collect()
+            staircase.take_in(request, outcome, plan)
             watch.report(staircase.revenue, staircase.bound() or staircase.revenue)
-    except Stopped:
-        pass
-    finally:
-        crew.dismiss()
     return staircase.finding()
 
 
@@ -77,12 +74,9 @@ class _Staircase:
                     crew.start(request)
         return bool(self._running)
 
-    def take_in(self, request: StepRequest, outcome: StepOutcome) -> None:
+    def take_in(self, request: StepRequest, outcome: StepOutcome, plan: Plan | None) -> None:
         origin, bound_before = self._running.pop(id(request))
         origin.busy = False
-        plan = (
-            lift(self._problem, outcome.groups, request) if outcome.groups or self._problem.existing else None
-        )
         if plan is not None and plan.revenue > self._plan.revenue:
             self._plan, self.revenue = plan, plan.revenue_below
         elif request.above is not None and outcome.bound >= bound_before:

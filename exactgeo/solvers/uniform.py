@@ -13,10 +13,8 @@ from exactgeo.model.certificate import Certificate
 from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.solution import LOST, Facility, Solution, Status
-from exactgeo.model.steps import StepSolver
 from exactgeo.model.watch import Watch
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.solvers.cover.worker import CoverWorker
 from exactgeo.solvers.crew import Hire, Threads
 from exactgeo.solvers.finding import Finding
 from exactgeo.solvers.given_price import cover_at_price
@@ -27,6 +25,7 @@ from exactgeo.solvers.proof import ProofLog, header
 from exactgeo.solvers.serve_all import serve_all
 from exactgeo.solvers.single.search import search_boxes
 from exactgeo.solvers.staircase import climb
+from exactgeo.solvers.stepper import Stepper
 
 
 def solve_uniform(
@@ -48,20 +47,15 @@ def solve_and_certify(
 
 
 def _search(problem: Problem, hire: Hire, log: ProofLog, watch: Watch, on_line: bool) -> Finding:
-    market, question = problem.market, problem.question
+    question = problem.question
     if not len(problem.frame.buyers) or not (problem.frame.price or question.serve_all or question.price):
         return Finding(first_plan(problem), None, [])  # nobody can pay anything
-    solver: StepSolver
-    if on_line and are_collinear(market, question):
-        from exactgeo.solvers.line.steps import LineSteps
-
-        solver = LineSteps(market, question)
-    elif question == Question(facilities=1):
+    on_line = on_line and are_collinear(problem.market)
+    if question == Question(facilities=1) and not on_line:
         return search_boxes(problem, hire, log, watch)
-    else:
-        solver = CoverWorker(problem, log.wanted)
     search = serve_all if question.serve_all else climb if question.price is None else cover_at_price
-    return search(problem, solver, hire, log, watch)
+    with closing(hire(Stepper(problem, on_line, log.wanted), watch)) as crew:
+        return search(problem, crew, log, watch)
 
 
 def _solution(problem: Problem, finding: Finding, watch: Watch) -> tuple[Solution, list[Site]]:

@@ -18,6 +18,7 @@ from exactgeo.solvers.line.detect import are_collinear
 from exactgeo.solvers.line.fees import best_piercing
 from exactgeo.solvers.line.intervals import Intervals
 from exactgeo.solvers.line.steps import LineSteps
+from exactgeo.solvers.problem import Problem
 from exactgeo.solvers.uniform import solve_uniform
 from tests.brute_force import best_revenue
 from tests.checker.forging import market_of, random_question, random_rows, records_of
@@ -59,7 +60,7 @@ def assert_best(rows, m, **question):
 )
 def test_collinearity_is_exact(points, collinear):
     rows = [(x, y, 1, 1, 1) for x, y in points] + [(5, -50, 0, 1, 1)]
-    assert are_collinear(market_of(rows), Question()) is collinear
+    assert are_collinear(market_of(rows)) is collinear
 
 
 @pytest.mark.parametrize("scale", [1, 10**30])
@@ -134,7 +135,9 @@ def test_a_thousand_tied_ends_on_a_slanted_line():
 
 
 def test_the_step_above_a_price_opens_the_intervals():
-    solver = pickle.loads(pickle.dumps(LineSteps(market_of([(0, 0, 1, 3, 1), (2, 2, 1, 3, 1)]), Question())))
+    solver = pickle.loads(
+        pickle.dumps(LineSteps(Problem.of(market_of([(0, 0, 1, 3, 1), (2, 2, 1, 3, 1)]), Question())))
+    )
     top = 3 - eg.sqrt(2)
     for above, bound in ((top - HAIR, 2), (top, 1), (eg.RealAlgebraic(3), 0)):
         outcome = solver(StepRequest(mpq(3, 2), mpq(0), above, beat=mpq(2)), Watch())

@@ -77,6 +77,18 @@ def test_nobody_can_pay(demand, options):
     )
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(2, 7, 3, 21, 1), (2, 5, 1, 4, 2), (0, 4, 2, 15, 1), (2, 1, 2, 18, 1)],
+        [(2, 2, 1, 5, 1), (0, 3, 1, 5, 1), (3, 3, 1, 5, 1)],
+        market("ring", 12, 94),
+    ],
+)
+def test_tangent_discs_need_only_a_short_proof(rows):
+    assert sum(map(len, proven(rows, 1).certificate.lines())) < 100_000
+
+
 def test_serving_all_may_be_impossible():
     customers = market_of([(0, 0, 1, 1, 1), (9, 0, 1, 1, 1), (0, 9, 1, 1, 1)])
     result = eg.solve(customers, 2, serve_all=True, certificate=True)

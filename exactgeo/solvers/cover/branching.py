@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from gmpy2 import mpq
 
-from exactgeo.geometry.frame import Floats, Rows
+from exactgeo.geometry.frame import Rows
 from exactgeo.model.steps import Group, Record
 from exactgeo.solvers.cover import sets
 from exactgeo.solvers.cover.cells import Cells, Table
+from exactgeo.solvers.cover.choice import Chooser
 from exactgeo.solvers.cover.discs import Setting
 from exactgeo.solvers.cover.leaves import Ledger, Limit
 from exactgeo.solvers.cover.lp import CoveringLP, Proposal
-
-_FRACTIONAL = 1e-4  # guides the choice of a branch, and decides nothing
-_TRIALS = 6
 
 
 @dataclass(frozen=True)
@@ -66,7 +63,7 @@ class _Search:
         self._lp = CoveringLP(kinds, None if self._serve_all else self.ledger.worth, self._m, setting.watch)
         self._family = sets.from_table(np.ascontiguousarray(kinds))
         self._worth = (self.ledger.worth * 2**30).astype(np.int64)
-        self._places = _centroids(self._table, setting.discs[cells.rows])
+        self._chooser = Chooser(self._lp, self.ledger, self._table, setting.discs[cells.rows], self._m)
         self._path: list[Limit] = []
 
     def run(self, may_branch: bool) -> list[Record]:
@@ -157,91 +154,16 @@ class _Search:
             self._cells.doubt(int(self._names[cell]))
         if not unreal:
             self.target, self.groups = won, [group for group in groups if len(group)]
-        if unreal or (self.ledger.most - won) * 2**12 < self.ledger.cap > problem.weights.grain * 2**12:
+        badly_scaled = max(self.ledger.most - won, problem.weights.grain) * 2**12 < self.ledger.cap
+        if unreal or badly_scaled:
             raise _Restart
 
     def _choose_branch(self, proposal: Proposal | None) -> tuple[Table, int]:
-        """Try a few branches, and take the one whose two sides raise the cost most."""
-        best, best_score = None, -1.0
-        for cells, most in self._fractional_sets(proposal.facilities) if proposal else ():
-            assert proposal is not None
-            score = 1.0
-            for count, at_most in ((most, True), (most + 1, False)):
-                self._lp.push(cells, count, at_most)
-                side = self._lp.solve()
-                self._lp.pop()
-                self._lp.resume(proposal)
-                score *= self._progress(proposal, side)
-            if score > best_score:
-                best, best_score = (cells, most), score
-            if score >= 1:
-                break
-        if best is not None:
-            return best
+        """Failing all advice, one open cell is taken or ruled out, which must end in a settled leaf."""
+        ledger, grain = self.ledger, self._setting.problem.weights.grain
+        closing = self._m if self._serve_all else float((ledger.most - self.target - grain) / ledger.cap)
+        if proposal is not None and (branch := self._chooser.choose(proposal, closing, self._path)):
+            return branch
         free = self._settled_cells()[1]
         cell = np.argmax(np.where(free, proposal.facilities if proposal else 0, -1))
         return np.arange(len(free)) == cell, 0
-
-    def _progress(self, parent: Proposal, side: Proposal | None) -> float:
-        """How much of the way to a leaf this side goes, from a little above 0 to 1."""
-        grain = self._setting.problem.weights.grain
-        closing = (
-            self._m if self._serve_all else float((self.ledger.most - self.target - grain) / self.ledger.cap)
-        )
-        gain = (side.cost if side else parent.cost) - parent.cost
-        return min(max(gain / (max(closing - parent.cost, 0) + 1e-6), 0.01), 1.0)
-
-    def _fractional_sets(self, facilities: Floats) -> Iterator[tuple[Table, int]]:
-        """Sets of cells that hold far from a whole number of facilities: regions, a customer's cells, one cell."""
-        used = np.flatnonzero(facilities > _FRACTIONAL)
-        x, kinds = facilities[used], self.ledger.kinds_table
-        offers: list[tuple[float, Table]] = []
-        for cluster in _clusters(kinds[used], x):
-            near = kinds[:, kinds[used[cluster]].any(axis=0)].sum(axis=1) * 2 > kinds.sum(axis=1)
-            near[used] = cluster
-            offers.append((2, near))
-        for axis in self._places.T:
-            order = np.argsort(axis[used], kind="stable")
-            halves = _fraction(np.cumsum(x[order])) * (0.5 + np.sin(np.linspace(0, np.pi, len(used))))
-            offers += [(1, axis <= axis[used[order[k]]]) for k in np.argsort(-halves, kind="stable")[:1]]
-        times = x @ kinds[used]
-        stake = _fraction(times) * np.sqrt(self.ledger.worth) / np.maximum(times, 1)
-        offers += [(1, kinds[:, kind].copy()) for kind in np.argsort(-stake, kind="stable")[:3]]
-        offers += [
-            (0.5, np.arange(len(facilities)) == used[k]) for k in np.argsort(-_fraction(x), kind="stable")[:1]
-        ]
-        held = [float(facilities[cells].sum()) for _, cells in offers]
-        merit = np.array([weight for weight, _ in offers]) * _fraction(np.array(held))
-        for k in np.argsort(-merit, kind="stable")[:_TRIALS]:
-            if _fraction(np.array(held[k])) > _FRACTIONAL and self._is_new(offers[k][1], int(held[k])):
-                yield offers[k][1], int(held[k])
-
-    def _is_new(self, cells: Table, most: int) -> bool:
-        """Whether neither side is on the path yet. The LP may break a limit, so this keeps the tree finite."""
-        return most < self._m and not any(
-            limit.count - (not limit.at_most) == most and np.array_equal(limit.cells, cells)
-            for limit in self._path
-        )
-
-
-def _fraction(values: Floats) -> Floats:
-    return np.abs(values - np.round(values))
-
-
-def _centroids(table: Table, discs: Floats) -> Floats:
-    starts, members = sets.from_table(table)
-    sums = [sets.sums(starts, members, (discs[:, axis] * 2**30).astype(np.int64)) for axis in (0, 1)]
-    return np.column_stack(sums) / np.maximum(np.diff(starts), 1)[:, None]
-
-
-def _clusters(table: Table, x: Floats) -> Iterator[Table]:
-    """The groups of fractionally used cells that are linked by shared customers."""
-    left = _fraction(x) > _FRACTIONAL
-    while left.any():
-        cluster = np.arange(len(x)) == left.argmax()
-        while (
-            grown := cluster | (left & table[:, table[cluster].any(axis=0)].any(axis=1))
-        ).sum() > cluster.sum():
-            cluster = grown
-        left &= ~cluster
-        yield cluster

@@ -96,7 +96,7 @@ class _Sampling:
                 cells.doubt(int(names[cell]))
 
     def _serve_the_rest(self, groups: list[Group]) -> Rows:
-        """Send everyone else to the groups' sites. Returns, for each group that then fails, who is to blame."""
+        """Send everyone else to the groups' sites. Returns who is worst off in each group that fails."""
         setting = self._setting
         sample = np.unique(np.concatenate(groups))
         sites = np.array([setting.best_site(group, 120)[1:] for group in groups])

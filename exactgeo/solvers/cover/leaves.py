@@ -54,7 +54,7 @@ class Ledger:
         kinds: dict[bytes, int] = {}
         self._kind = np.array([kinds.setdefault(column.tobytes(), len(kinds)) for column in columns], np.intp)
         self.kinds_table = table[:, self._listed[np.unique(self._kind, return_index=True)[1]]]
-        self.worth: Floats = np.bincount(self._kind, self._capped / _RESOLUTION, len(kinds))
+        self.worth = np.bincount(self._kind, self._capped / _RESOLUTION, len(kinds)).astype(np.float64)
 
     def bound(
         self, multipliers: Floats, fees: Floats, path: list[Limit]
@@ -79,11 +79,10 @@ class Ledger:
         return {"unit": self._unit, "multipliers": written, "fees": fees}
 
     def record_of_settled(self, taken: list[int], path: list[Limit]) -> Record:
-        """The leaf where the branches leave no choice but the cells `taken`. It needs no LP and no rounding."""
+        """The leaf where the branches leave no choice but the cells `taken`. It needs no LP."""
         grain = self._weights.grain
-        covered = self._table[taken].any(axis=0).tolist() + [False] * (
-            len(self.customers) - self._table.shape[1]
-        )
+        covered = np.zeros(len(self.customers), bool)
+        covered[: self._table.shape[1]] = self._table[taken].any(axis=0)
         multipliers = [
             mpz(0 if won else demand / grain) for demand, won in zip(self._demand, covered, strict=True)
         ]

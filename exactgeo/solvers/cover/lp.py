@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
 
@@ -23,13 +23,18 @@ class Proposal:
     facilities: Floats  # in each cell
     multipliers: Floats  # for each kind of customer
     fees: Floats  # for each branch
-    basis: highspy.HighsBasis
+    basis: Any
 
 
 class CoveringLP:
-    """Rows are kinds of customer. With `worth`, m cells lose as little as they can; without, few cells lose none."""
+    """Rows are kinds of customer.
+
+    With `worth`, m cells lose as little of it as they can. Without, as few cells as possible lose nobody.
+    """
 
     def __init__(self, table: Table, worth: Floats | None, m: int, watch: Watch) -> None:
+        import highspy  # most runs never need it
+
         self._cells, self._kinds = table.shape
         self._watch, self._first_branch = watch, self._kinds + (worth is not None)
         self._highs = highs = highspy.Highs()
@@ -37,10 +42,8 @@ class CoveringLP:
             highs.setOptionValue(*option)
         whole = float(self._kinds if worth is None else worth.sum())
         costs = np.concatenate([np.full(self._cells, float(worth is None)), [_PENALTY * (whole + 1)]])
-        nothing = np.zeros(0, np.int32)
-        highs.addCols(
-            len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), 0, nothing, nothing, nothing
-        )
+        highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), np.inf))
+        highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         starts, members = sets.from_table(np.ascontiguousarray(table.T))
         highs.addRows(
             self._kinds, np.ones(self._kinds), np.full(self._kinds, np.inf), len(members),
@@ -48,9 +51,8 @@ class CoveringLP:
         )  # fmt: skip
         loss = np.full(self._kinds, _PENALTY * whole) if worth is None else worth
         each = np.arange(self._kinds, dtype=np.int32)
-        highs.addCols(
-            len(each), loss, 0.0 * each, np.full(len(each), np.inf), len(each), each, each, np.ones(len(each))
-        )
+        zeros, ones = np.zeros(self._kinds), np.ones(self._kinds)
+        highs.addCols(len(each), loss, zeros, ones * np.inf, len(each), each, each, ones)
         if worth is not None:
             self.push(np.ones(self._cells, bool), m, at_most=True)
 
@@ -69,16 +71,17 @@ class CoveringLP:
 
     def solve(self) -> Proposal | None:
         """None if HiGHS fails: the search then branches without advice."""
-        highs, status = self._highs, highspy.HighsModelStatus.kTimeLimit
-        seconds = 0.5
-        while status == highspy.HighsModelStatus.kTimeLimit:
+        from highspy import HighsModelStatus
+
+        highs, status, seconds = self._highs, HighsModelStatus.kTimeLimit, 0.5
+        while status == HighsModelStatus.kTimeLimit:
             self._watch.check()
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # the limit is cumulative
             highs.run()
             status, seconds = highs.getModelStatus(), seconds * 1.2
         solution = highs.getSolution()
         duals, values = np.array(solution.row_dual), np.array(solution.col_value[: self._cells])
-        if status != highspy.HighsModelStatus.kOptimal or len(duals) < self._first_branch:
+        if status != HighsModelStatus.kOptimal or len(duals) < self._first_branch:
             return None
         if not (np.isfinite(duals).all() and np.isfinite(values).all()):
             return None

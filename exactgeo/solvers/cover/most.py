@@ -10,7 +10,8 @@ from gmpy2 import mpq
 
 from exactgeo.geometry.frame import moderate_float
 from exactgeo.model.steps import Group, Record, StepOutcome
-from exactgeo.solvers.cover import quadtree
+from exactgeo.solvers.cover import everyone, quadtree
+from exactgeo.solvers.cover.branching import cover_best
 from exactgeo.solvers.cover.cells import Cells
 from exactgeo.solvers.cover.discs import Setting, TooLarge
 from exactgeo.solvers.cover.relaxation import Relaxation
@@ -54,8 +55,6 @@ class _Step:
 
     def _ask_about_everyone(self) -> StepOutcome:
         """Whether all can be served is decided by a few customers, and far more quickly so."""
-        from exactgeo.solvers.cover import everyone
-
         outcome = everyone.step(replace(self._setting, request=replace(self._request, hint=None)))
         return replace(outcome, hint=self._relaxation.carry())
 
@@ -99,8 +98,6 @@ class _Step:
         return not any(self._setting.best_site(group, 120)[0] < rise for group in groups)
 
     def _branch(self, beat: mpq, known: mpq, groups: list[Group]) -> tuple[mpq, list[Group], Record]:
-        from exactgeo.solvers.cover.branching import cover_best  # most runs never need HiGHS
-
         weights, relaxation = self._weights, self._relaxation
         target = beat - weights.grain
         if self._request.above is not None:

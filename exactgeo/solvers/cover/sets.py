@@ -1,4 +1,4 @@
-"""Compiled work on families of sets. A family is (starts, members): set i is members[starts[i]:starts[i+1]]."""
+"""Compiled work on families of sets, held as (starts, members): set i is members[starts[i]:starts[i+1]]."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +63,7 @@ def maximal(cells: Bits, by_size: Ints) -> tuple[Ints, Ints]:
         for w in range(cells.shape[1]):
             for bit in range(64 if cells[i, w] else 0):
                 members[size] = 64 * w + bit
-                size += np.int64(cells[i, w] >> np.uint64(bit) & _ONE)
+                size += int(cells[i, w] >> np.uint64(bit) & _ONE != 0)
         holders[i] = count
         for block in range((count + 63) // 64):
             common = ~np.uint64(0)
@@ -142,7 +142,7 @@ def swap_to_cover_all(
             for j in members[starts[i] : starts[i + 1]] if move - moved[i] > 2 else members[:0]:
                 gain += weight[j] * (times[j] == 0)
             if gain > most or (gain == most and moved[i] < moved[new]):
-                new, most = np.int64(i), gain
+                new, most = int(np.int64(i)), gain
         for j in members[starts[new] : starts[new + 1]]:
             times[j] += 1
         place, least = 0, 1 << 62

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.model.customers import Customers
-from exactgeo.model.question import Question
 
 _SAMPLE = 16
 
 
-def are_collinear(market: Customers, question: Question) -> bool:
-    """Only customers of positive demand count. The question's existing facilities may stand anywhere."""
+def are_collinear(market: Customers) -> bool:
+    """Only customers of positive demand count. Existing facilities may stand anywhere."""
     # Scaling an axis keeps lines straight, so the numerators will do.
     x, y, demand = market.x.numerators, market.y.numerators, market.demand.numerators
     for rows in (slice(None, None, len(market) // _SAMPLE + 1), slice(None)):

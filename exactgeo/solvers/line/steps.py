@@ -9,8 +9,6 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from exactgeo.geometry.frame import Rows
-from exactgeo.model.customers import Customers
-from exactgeo.model.question import Question
 from exactgeo.model.steps import StepOutcome, StepRequest
 from exactgeo.model.watch import Watch
 from exactgeo.numbers.algebraic import RealAlgebraic
@@ -24,8 +22,8 @@ _NEAR = 1 - mpq(1, 2**20)  # requests round prices down, so a plan this near the
 class LineSteps:
     """Needs at least one customer of positive demand, and all of those on one line. Its hint is a fee."""
 
-    def __init__(self, market: Customers, question: Question) -> None:
-        self._problem = problem = Problem.of(market, question)
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._road = Road(problem.frame)
         # The coarser the unit, the fewer fees there are to try.
         weights = problem.weights

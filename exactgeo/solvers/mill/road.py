@@ -12,7 +12,6 @@ from gmpy2 import mpq
 
 from exactgeo.model.column import Column
 from exactgeo.model.customers import Customers
-from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility
 from exactgeo.model.watch import Watch
 from exactgeo.numbers.algebraic import RealAlgebraic
@@ -52,7 +51,7 @@ class Line:
 
 def find_line(market: Customers) -> Line | None:
     """The line through all customers with positive demand, if there is one."""
-    if not are_collinear(market, Question()):
+    if not are_collinear(market):
         return None
     first = int(market.demand.positive().argmax())
     xs, ys = market.x.numerators, market.y.numerators

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import accumulate, pairwise, product
 
 import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.model.watch import Watch
+from exactgeo.solvers.crew import run_aside
 from exactgeo.solvers.mill import boxes
 from exactgeo.solvers.mill.incumbent import Incumbent
 from exactgeo.solvers.mill.programme import best_offers
@@ -88,6 +90,7 @@ def _unsettled(buyers: boxes.Buyers, count: int, goal: _Goal, watch: Watch) -> I
     )
     survey = boxes.Survey(np.zeros(size, np.int64), np.zeros(size), np.zeros(size), np.zeros((count, 4)))
     nodes = 1 + _WORK_BETWEEN_LOOKS // (size * count + 8 * count**3)
+    run_aside(partial(boxes.explore, buyers, stack, survey, goal.scaled, 0), watch)  # it may need compiling
     while stack.size[0]:
         watch.check()
         while len(stack.boxes) < stack.size[0] + 4 * count + 64:

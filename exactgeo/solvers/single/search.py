@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import deque
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
 from gmpy2 import mpq
@@ -47,18 +48,13 @@ class _Search:
         self._running: dict[Box, _Piece] = {}
 
     def run(self, hire: Hire) -> Finding:
-        crew = hire(self._worker, self._watch)
-        try:
+        with closing(hire(self._worker, self._watch)) as crew, suppress(Stopped):
             for optimism in _SCOUTING_OPTIMISM:
                 crew.start(BoxRequest(self._root.box, self._revenue, 4 * self._tests(), optimism))
                 self._learn(crew.collect()[1])
             while self._hand_out(crew):
                 self._take_in(*crew.collect())
                 self._watch.report(self._revenue, self._bound())
-        except Stopped:
-            pass
-        finally:
-            crew.dismiss()
         bound = None if self._plan.revenue >= self._bound_of_open_boxes() else round_up(self._bound(), 64)
         return Finding(self._plan, bound, self._steps_in_order())
 

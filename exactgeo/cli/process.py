@@ -1,0 +1,27 @@
+"""The command as a whole process, which starts and ends as quickly as Python allows."""
+
+import gc
+import os
+import sys
+
+from exactgeo.cli.main import main
+
+_GRACE_SECONDS = 0.2
+
+
+def run() -> None:
+    gc.set_threshold(100_000)  # loading numba makes many objects and no garbage
+    status: int | str | None = 0
+    try:
+        main(prog_name="exactgeo")
+    except SystemExit as ending:
+        status = ending.code
+    crew = sys.modules.get("exactgeo.solvers.crew")
+    if crew is not None and not crew.wait_for_threads(_GRACE_SECONDS):
+        # The search was cut short inside the compiler or a long loop. All is written, so do not wait.
+        gc.collect()  # removes a certificate's temporary file
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status if isinstance(status, int) else 0)
+    gc.freeze()  # spares the last collection
+    sys.exit(status)
