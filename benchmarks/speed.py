@@ -1,0 +1,249 @@
+"""exactgeo beside the floating-point baselines, as whole processes after a warm-up. Prints Markdown tables.
+
+    python benchmarks/speed.py [--only PART ...] [--data FOLDER] [--plot FILE]
+
+All parts take about half an hour, nearly all of it the baselines'. FOLDER holds tsplib/*.tsp; without it,
+the rows on public data are left out. exactgeo's times are medians of three runs.
+"""
+
+import argparse
+import math
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+from processes import BASELINES, Markets, Run, median_of, run, solve
+
+import exactgeo as eg
+from exactgeo.geometry.filters import FILTERS
+
+Rows = Iterator[tuple[object, ...]]  # the first is the header
+Work = tuple[str, int, int]  # family, customers, facilities
+
+SMALL_TOWNS: Work = ("towns", 1000, 5)
+# Our work, the baseline's work, and the most that our time may be as a share of its time.
+TARGETS: list[tuple[Work, Work, float]] = [
+    (("uniform", 30_000, 1), ("uniform", 30_000, 1), 1 / 5),
+    (("towns", 100_000, 1), ("towns", 100_000, 1), 1),
+    (("towns", 1_000_000, 1), ("towns", 100_000, 1), 2),
+    (SMALL_TOWNS, SMALL_TOWNS, 1 / 4),
+    (("uniform", 1000, 5), ("uniform", 1000, 5), 1 / 4),
+    (("towns", 5000, 10), ("towns", 2000, 10), 1),
+    (("ring", 10_000, 1), SMALL_TOWNS, 1),
+    (("lattice", 400, 4), SMALL_TOWNS, 1),
+    (("road", 10_000, 20), ("road", 10_000, 20), 1 / 3),
+]
+LARGEST: list[Work] = [("towns", 1_000_000, 1), ("towns", 5000, 10)]
+ONE_FACILITY = {"usa13509": 100_000, "d15112": 3000, "pla85900": 150_000}  # budgets
+SERVE_ALL = {"rat575": 1000, "rat783": 1000, "pr1002": 20_000, "rl1323": 20_000}
+GROWTH = {
+    ("towns", 1): (1000, 10_000, 100_000, 1_000_000),
+    ("uniform", 1): (1000, 10_000, 30_000, 100_000),
+    ("towns", 5): (100, 1000, 5000, 20_000),
+    ("uniform", 5): (100, 1000, 5000),
+    ("road", 20): (1000, 10_000, 100_000),
+}
+
+
+def label(work: Work) -> str:
+    return f"`{work[0]}` {work[1]:,}, m = {work[2]}"
+
+
+def met(holds: bool) -> str:
+    return "met" if holds else "**missed**"
+
+
+class Benchmark:
+    def __init__(self, markets: Markets, options: argparse.Namespace) -> None:
+        self.markets, self.options = markets, options
+        self.ours, self.baseline, self.scip = cache(self._ours), cache(self._baseline), cache(self._scip)
+
+    def warm_up(self) -> None:
+        for work in (("towns", 30, 1), ("towns", 30, 3), ("road", 30, 3), ("lattice", 36, 3)):
+            self.baseline(work)
+            for options in ((), ("--price", 3), ("--certificate", self.markets.folder / "proof")):
+                solve(self.markets(*work[:2]), work[2], *options, repeats=1)
+        solve(self.markets("lattice", 36), 3, "--serve-all", repeats=1)
+
+    def _ours(self, work: Work, *options: object) -> Run:
+        done = solve(self.markets(*work[:2]), work[2], *options)
+        assert done.answer and done.answer["status"] == "optimal"
+        return done
+
+    def _baseline(self, work: Work) -> Run:
+        return run(
+            BASELINES / "float_baseline.py", self.markets(*work[:2]), work[2], limit=self.options.patience
+        )
+
+    def _scip(self) -> dict:
+        done = run(BASELINES / "scip_baseline.py", self.markets("towns", 30), 3, self.options.patience)
+        assert done.answer
+        return done.answer
+
+    def _tsplib(self, name: str) -> Path:
+        return Path(self.options.data, "tsplib", f"{name}.tsp")
+
+    def targets(self) -> Rows:
+        yield "Work", "exactgeo", "Memory", "Baseline's work", "Baseline", "Its time ÷ ours", "Target"
+
+        def row(name: str, ours: Run, beside: Work, most: float) -> tuple[object, ...]:
+            theirs = self.baseline(beside)
+            ratio = f"{'' if theirs.answer else 'over '}{theirs.seconds / ours.seconds:.1f}"
+            verdict = f"{1 / most:g}: {met(ours.seconds <= most * theirs.seconds)}"
+            other = "the same" if name == label(beside) else label(beside)
+            return name, ours, f"{ours.megabytes} MB", other, theirs, ratio, verdict
+
+        for work, beside, most in TARGETS:
+            if expected := self.baseline(beside).revenue:
+                assert math.isclose(self.ours(beside).revenue or 0, expected, rel_tol=1e-7), beside
+            yield row(label(work), self.ours(work), beside, most)
+        for m in (10, 20, 30, 40) if self.options.data else ():
+            done = solve(self._tsplib("pr439"), m, "--budget", 5000, "--serve-all")
+            assert done.gap == 0
+            yield row(f"pr439, `--serve-all`, m = {m}", done, SMALL_TOWNS, 1)
+
+    def line(self) -> Rows:
+        yield "Work", "exactgeo", "Memory", "÷ the time for `road` 10,000", "Target"
+        large = self.ours(work := ("road", 100_000, 50))
+        ratio = large.seconds / self.ours(("road", 10_000, 20)).seconds
+        yield label(work), large, f"{large.megabytes} MB", f"{ratio:.1f}", f"15: {met(ratio <= 15)}"
+
+    def jobs(self) -> Rows:
+        yield "Work", "1 job", "2 jobs", "Gain", "Target"
+        for work in LARGEST:
+            one, two = self.ours(work, "--jobs", 1), self.ours(work, "--jobs", 2)
+            assert one.answer and two.answer and one.answer["revenue"] == two.answer["revenue"]
+            gain = one.seconds / two.seconds
+            yield label(work), one, two, f"{gain:.2f}", f"1.7: {met(gain >= 1.7)}"
+            with ThreadPoolExecutor(2) as pool:
+                pair = list(pool.map(lambda _, w=work: self._ours(w, "--jobs", 1), range(2)))
+            ceiling = 2 * one.seconds / max(done.seconds for done in pair)
+            yield "the machine's own gain: two such 1-job runs at once", "", pair[0], f"{ceiling:.2f}", ""
+        yield "start-up alone: `towns` 30, m = 1", self.ours(("towns", 30, 1), "--jobs", 1), "", "", ""
+
+    def beside_scip(self) -> Rows:
+        yield "Work", "exactgeo, solve alone", "SCIP, solve alone", "Its time ÷ ours", "Target"
+        market, scip = eg.read_market(self.markets("towns", 30)), self.scip()
+        ours = solve_seconds(market, 3)
+        ratio = scip["seconds"] / ours
+        theirs = f"{scip['seconds']:.1f} s ({scip['status']})"
+        yield label(("towns", 30, 3)), f"{ours:.3f} s", theirs, f"{ratio:.0f}", f"50: {met(ratio >= 50)}"
+
+    def certificates(self) -> Rows:
+        yield "Work", "Solve alone", "With certificate", "Size", "Gzipped", "`check`", "Memory", "Targets"
+        plain, packed = self.markets.folder / "proof.jsonl", self.markets.folder / "proof.jsonl.gz"
+        for work in (("towns", 2000, 1), ("towns", 500, 5)):
+            path = self.markets(*work[:2])
+            market = eg.read_market(path)
+            without, with_it = (
+                solve_seconds(market, work[2]),
+                solve_seconds(market, work[2], certificate=packed),
+            )
+            eg.Certificate.open(packed).save(plain)
+            check = median_of(3, "-m", "exactgeo", "check", path, packed, "--json")
+            holds = (
+                with_it <= 2 * without and check.seconds < self.scip()["seconds"] and check.megabytes < 1024
+            )
+            sizes = (f"{file.stat().st_size / 1000:.0f} kB" for file in (plain, packed))
+            yield (
+                label(work),
+                f"{without:.3f} s",
+                f"{with_it:.3f} s",
+                *sizes,
+                check,
+                f"{check.megabytes} MB",
+                met(holds),
+            )
+
+    def filters(self) -> Rows:
+        yield "Work", "Tests in floats", "Left to exact arithmetic", "Share"
+        for work in (("uniform", 30_000, 1), SMALL_TOWNS, ("lattice", 400, 4), ("ring", 10_000, 1)):
+            FILTERS.float_tests = FILTERS.exact_tests = 0
+            eg.solve(eg.read_market(self.markets(*work[:2])), work[2], jobs=1)
+            floats, exact = FILTERS.float_tests, FILTERS.exact_tests
+            yield label(work), f"{floats:,}", f"{exact:,}", f"{exact / floats:.0e}"
+
+    def public_data(self) -> Rows:
+        yield "File", "Question", "Budget", "Time", "Memory", "Status", "Gap in revenue", "Radius"
+        runs = [(name, budget, 1, ()) for name, budget in ONE_FACILITY.items()]
+        runs += [(name, budget, m, ("--serve-all",)) for name, budget in SERVE_ALL.items() for m in (10, 50)]
+        for name, budget, m, flag in runs if self.options.data else ():
+            limit = "--time-limit", self.options.seconds
+            done = solve(self._tsplib(name), m, "--budget", budget, *flag, *limit, repeats=1)
+            assert done.answer
+            price = float(done.answer["price"]["decimal"])
+            radii = sorted({f"{budget - price * (1 + gap):.6g}" for gap in (0, done.gap)}, key=float)
+            question = ", ".join([f"m = {m}", *(f"`{word}`" for word in flag)])
+            gap = f"{done.gap:.3%}" if done.gap else "0"
+            memory, status = f"{done.megabytes} MB", done.answer["status"]
+            yield name, question, f"{budget:,}", done, memory, status, gap, " to ".join(radii)
+
+    def growth(self) -> Rows:
+        yield "Family", "Customers: seconds"
+        times = {
+            key: [self.ours((key[0], n, key[1])).seconds for n in sizes] for key, sizes in GROWTH.items()
+        }
+        for (family, m), sizes in GROWTH.items():
+            pairs = zip(sizes, times[family, m], strict=True)
+            yield f"`{family}`, m = {m}", "; ".join(f"{n:,}: {seconds:.1f}" for n, seconds in pairs)
+        if self.options.plot:
+            draw_growth(times, self.options.plot)
+
+
+def solve_seconds(market: eg.Market, m: int, **options: object) -> float:
+    """In this process, without start-up: the median of five."""
+    times = []
+    for _ in range(5):
+        start = time.perf_counter()
+        eg.solve(market, m, **options)
+        times.append(time.perf_counter() - start)
+    return sorted(times)[2]
+
+
+def draw_growth(times: dict[tuple[str, int], list[float]], path: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    ax = figure.subplots()
+    for (family, m), seconds in times.items():
+        ax.loglog(GROWTH[family, m], seconds, "o-", label=f"{family}, m = {m}")
+    ax.set(xlabel="customers", ylabel="seconds, whole process", title="Time to a proven optimum")
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(lambda y, _: f"{y:g}" if f"{y:e}"[0] in "25" else "")
+    ax.grid(alpha=0.3)
+    ax.legend()
+    figure.savefig(path, dpi=110)
+
+
+PARTS = ("targets", "line", "jobs", "beside_scip", "certificates", "filters", "public_data", "growth")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--data", default=os.environ.get("EXACTGEO_TEST_DATA"))
+    parser.add_argument("--plot", help="where to draw time against the number of customers")
+    parser.add_argument("--seconds", type=float, default=60, help="the time limit on public data")
+    parser.add_argument(
+        "--patience", type=float, default=300, help="seconds after which a baseline is stopped"
+    )
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        benchmark = Benchmark(Markets(Path(folder)), options)
+        benchmark.warm_up()
+        for part in options.only:
+            print(f"\n## {part}\n")
+            for number, row in enumerate(getattr(benchmark, part)()):
+                print("| " + " | ".join(map(str, row)) + " |", flush=True)
+                if number == 0:
+                    print("|---" * len(row) + "|")
+
+
+if __name__ == "__main__":
+    main()
