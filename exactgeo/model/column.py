@@ -20,7 +20,7 @@ class Column:
     """Row j is `numerators[j] / denominator`.
 
     The numerators are int64, below NUMERATOR_LIMIT in size, where a common denominator allows it.
-    Otherwise they are an object array of mpq, and the denominator is 1.
+    Otherwise they are an object array of int or mpq.
     """
 
     __slots__ = ("denominator", "numerators")
@@ -72,11 +72,11 @@ class Column:
                 numerators = mantissas * factors[places]
                 numerators[list(others)] = rest.numerators * (common // rest.denominator)
                 return cls(numerators, common)._in_lowest_terms()
-        powers = np.array([10**count for count in range(most + 1)], object)[places]
-        rationals = np.frompyfunc(mpq, 2, 1)(mantissas, powers)
+        numerators = np.array([10 ** (most - count) for count in range(most + 1)], object)[places]
+        numerators *= mantissas
         for row, value in others.items():
-            rationals[row] = value
-        return cls(rationals)
+            numerators[row] = value * 10**most
+        return cls(numerators, 10**most)
 
     def _in_lowest_terms(self) -> Column:
         divisor = math.gcd(self.denominator, *self.numerators[:64].tolist())  # nearly always 1 already
@@ -155,13 +155,17 @@ class Column:
         overflow or underflow.
         """
         shift, factor = mpq(origin) * self.denominator, 1 / (mpq(unit) * self.denominator)
-        stays_compact = self.is_compact and shift.denominator == 1 and abs(shift) < NUMERATOR_LIMIT
-        if stays_compact and mpq(1, 2**300) < factor < 2**236:
-            return (self.numerators - int(shift)).astype(np.float64) * float(factor)
+        largest = self._largest() + abs(shift) + 1
+        fits = largest < (2 * NUMERATOR_LIMIT if self.is_compact else 2**200)
+        if fits and shift.denominator == 1 and _TINY < factor < _HUGE / largest:
+            shifted = self.numerators - int(shift)
+            floats = shifted.astype(np.float64)
+            if self.is_compact or not shifted[np.abs(floats) < 1].any():
+                return floats * float(factor)
         return np.array([_moderate_float((n - shift) * factor) for n in self.numerators.tolist()], np.float64)
 
     def _largest(self) -> int:
-        return int(np.abs(self.numerators).max(initial=0))
+        return int(max(self.numerators.max(initial=0), -self.numerators.min(initial=0)))
 
 
 _TINY, _HUGE = mpq(1, 2**300), mpq(2**300)
