@@ -9,7 +9,7 @@ from exactgeo.checker.claim import Claim
 from exactgeo.checker.conflicts import Conflict
 from exactgeo.checker.grid import Boxes, Grid
 from exactgeo.checker.market import Array
-from exactgeo.checker.records import MAX_OPEN_BOXES, Value, require
+from exactgeo.checker.records import MAX_OPEN_BOXES, MAX_OPEN_LEVEL, Value, require
 from exactgeo.checker.trees import Tree, walk
 
 
@@ -48,7 +48,9 @@ class BoxProof:
                 require(
                     revenue.compare(claim.upper_bound) <= 0, "a conflict's price may beat the upper bound"
                 )
-            opened |= {nodes[i]: boxes.take(np.array([i])) for i in np.flatnonzero(letters == b"?")}
+            left_open = np.flatnonzero(letters == b"?")
+            require((boxes.level[:, left_open] <= MAX_OPEN_LEVEL).all(), "an open box is too deep")
+            opened |= {nodes[i]: boxes.take(np.array([i])) for i in left_open}
         self.open_boxes.extend(opened[node] for node in postponed)
 
     def _check_leaves(self, leaves: Boxes, won: Array) -> None:

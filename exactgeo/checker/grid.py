@@ -34,6 +34,11 @@ class Boxes:
     def take(self, which: Array) -> Boxes:
         return Boxes(self.index[:, which], self.level[:, which])
 
+    @property
+    def words(self) -> int:
+        """About how much memory they take: an index gains a bit with each level."""
+        return self.level.shape[1] + int(self.level.sum()) // 64
+
     def halved(self, cut: Array, upper: Array) -> Boxes:
         """Where `cut` is 1, the lower or `upper` half. Indices of deep boxes are Python integers."""
         level = self.level + cut

@@ -17,9 +17,10 @@ MAX_DIGITS = 500_000
 MAX_DEGREE = 4
 MAX_FACILITIES = 10**1000
 MAX_OPEN_BOXES = 2**20
+MAX_OPEN_LEVEL = 256  # halvings along an axis, over all steps, that lead to an open box
 MAX_BOXES = 2**24  # in one tree
 MAX_DEPTH = 10_000  # of a tree of boxes or of branches
-MAX_PAIRS = 2**26  # (box, customer) pairs that a walk holds at once
+MAX_PAIRS = 2**26  # (box, customer) pairs, and words of boxes' indices, that a walk holds at once
 
 _RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
 _KINDS = {dict: "an object", list: "a list", str: "a string", bool: "true or false"}

@@ -78,7 +78,7 @@ def walk(
         carried = _added(batch.carried, owners[settled], weights[rows[settled]])
         batch = Batch(batch.nodes, batch.boxes, carried, owners[kept], rows[kept])
         yield batch.nodes, batch.boxes, _added(carried, batch.owners, weights[batch.rows])
-        held += len(kept) + len(batch.nodes)
+        held += len(kept) + batch.boxes.words
         require(len(stack) <= MAX_DEPTH and held <= MAX_PAIRS, "the tree is too deep")
         stack.append((_children(tree, batch), held))
 

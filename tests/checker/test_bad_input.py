@@ -85,6 +85,28 @@ def test_trees_deeper_than_the_stack_or_a_machine_word():
     assert check(SAMPLE_ROWS, edit(sample("boxes"), deep))
 
 
+def test_depth_cannot_pile_up_from_step_to_step():
+    header = edit(sample("boxes"), {"0.status": "time_limit", "0.upper_bound": ["6"]})[0]
+    deeper, last = (
+        {"step": "boxes", "tree": tree, "conflicts": []} for tree in ("p" * 128 + "?" + "." * 128, ".")
+    )
+    assert check(SAMPLE_ROWS, [header, deeper, deeper, last])
+    assert (
+        check(SAMPLE_ROWS, [header, deeper, deeper, deeper, last]).reason == "step 3: an open box is too deep"
+    )
+
+
+def test_deep_boxes_count_for_the_memory_of_their_indices(monkeypatch):
+    monkeypatch.setattr(trees, "MAX_PAIRS", 6000)  # this tree has 1,400 boxes and at most 2,800 pairs
+    deep = {
+        "0.status": "time_limit",
+        "0.upper_bound": ["6"],
+        "1.tree": "p" * 700 + "." * 701,
+        "1.conflicts": [],
+    }
+    assert "too deep" in check(SAMPLE_ROWS, edit(sample("boxes")[:2], deep)).reason
+
+
 def paths(value, path=()):
     children = (
         value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
