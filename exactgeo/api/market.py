@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from exactgeo.errors import InputError
 from exactgeo.io.read.files import read_customers
-from exactgeo.io.read.options import Number, Options, check_options
+from exactgeo.io.read.options import Number, Options, checked
 from exactgeo.io.read.source import Source
 from exactgeo.model.column import Column
 from exactgeo.model.customers import Customer, Customers, Projection
@@ -71,8 +71,7 @@ class Market(Customers):
         """
         from exactgeo.io.read.frames import customers_of_frame
 
-        check_options(options)
-        return cls._of(customers_of_frame(frame, options))
+        return cls._of(customers_of_frame(frame, checked(options)))
 
     @classmethod
     def from_json(cls, text: str | bytes | Mapping[str, Any]) -> Self:
@@ -164,5 +163,4 @@ def read_market(path: Source, **options: Unpack[Options]) -> Market:
     - `per_unit`: budget and travel cost are per unit of demand.
     - `sheet`, `crs`, `decimal`, `encoding`, `row_ids`, `skip_rows`, `keep_totals`: see docs/files.md.
     """
-    check_options(options)
-    return Market._of(read_customers(path, options))
+    return Market._of(read_customers(path, checked(options)))

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 from gmpy2 import mpq
 
 from exactgeo.errors import InputError
+from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
+from exactgeo.model.solution import Facility
 from exactgeo.numbers.parse import to_rational
 
 MAX_FACILITIES = 10**6
+
+
+def require_market(market: Any) -> None:
+    if not isinstance(market, Customers):
+        raise InputError(f"The market is a {type(market).__name__}. Make one with Market or read_market.")
 
 
 def question_of(facilities: Any, price: Any, serve_all: bool, existing: Iterable[Any] | None) -> Question:
@@ -27,9 +34,9 @@ def question_of(facilities: Any, price: Any, serve_all: bool, existing: Iterable
     return Question(count, price, bool(serve_all), _points(existing))
 
 
-def whole_number(value: Any, name: str, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number from 1 to {most:,}, not {value!r}.")
+def whole_number(value: Any, name: str, most: int, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)
 
 
@@ -57,11 +64,18 @@ def _points(existing: Any) -> tuple[tuple[mpq, mpq], ...]:
         return ()
     if hasattr(existing, "columns") and {"x", "y"} <= set(existing.columns):
         existing = zip(existing["x"], existing["y"], strict=True)
-    if isinstance(existing, str | bytes) or not isinstance(existing, Iterable):
-        raise InputError("The existing facilities must be a list of (x, y) pairs.")
+    is_table = hasattr(existing, "columns") or hasattr(existing, "geometry")
+    if is_table or isinstance(existing, str | bytes | Mapping) or not isinstance(existing, Iterable):
+        raise InputError(
+            "The existing facilities must be a list of (x, y) pairs, or a frame with columns x and y. "
+            "For degrees, give market.to_plane(lon, lat) of each."
+        )
     points = []
     for number, point in enumerate(existing, 1):
         name = f"Existing facility {number}"
+        keys = vars(point) if isinstance(point, Facility) else point
+        if isinstance(keys, Mapping):
+            point = (keys["x"], keys["y"]) if "x" in keys and "y" in keys else str(keys)
         pair = () if isinstance(point, str | bytes) or not isinstance(point, Iterable) else tuple(point)
         if len(pair) != 2:
             raise InputError(f"{name} must be a pair (x, y), not {point!r}.")

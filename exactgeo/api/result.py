@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from exactgeo.api.options import require_market
 from exactgeo.errors import InputError
 from exactgeo.extras import require
 from exactgeo.files import PathLike, write_whole
+from exactgeo.io.labels import index_of
+from exactgeo.io.read.table import text_of
 from exactgeo.io.write import geojson
 from exactgeo.io.write.degrees import degrees_of_facility
 from exactgeo.io.write.delimited import write_csv
@@ -28,6 +31,7 @@ from exactgeo.plans.rounding import DEFAULT_DIGITS, round_solution, rows_by_faci
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from numpy.typing import NDArray
     from pandas import DataFrame
 
     from exactgeo.model.certificate import Certificate
@@ -92,7 +96,7 @@ class Result(Answer):
         labels = solution.market.labels
         if labels is None:
             return frame.set_index("id")
-        return frame.set_axis(labels if isinstance(labels, pandas.Index) else pandas.Index(list(labels)))
+        return _without_columns_in_index(frame.set_axis(index_of(labels)))
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -165,6 +169,16 @@ class Result(Answer):
         return self._solution
 
 
+def _without_columns_in_index(frame: DataFrame) -> DataFrame:
+    """pandas can neither group by nor reset an index that a column repeats."""
+
+    def repeats(level: int, name: Any) -> bool:
+        labels = frame.index.get_level_values(level)
+        return name in frame.columns and list(map(text_of, labels)) == list(map(text_of, frame[name]))
+
+    return frame.drop(columns=[name for level, name in enumerate(frame.index.names) if repeats(level, name)])
+
+
 def _serving_facilities(solution: Solution) -> Iterator[ServingFacility]:
     market = solution.market
     groups = rows_by_facility(solution.assignment, len(solution.facilities))
@@ -176,6 +190,7 @@ def _serving_facilities(solution: Solution) -> Iterator[ServingFacility]:
 
 def _rejoin(answer: Answer, market: Customers) -> Solution:
     """The solution that an answer stands for."""
+    require_market(market)
     row_of = {market.id_of(row): row for row in range(len(market))}
     if (stranger := next((name for name in answer.winners if name not in row_of), None)) is not None:
         raise InputError(
@@ -187,7 +202,20 @@ def _rejoin(answer: Answer, market: Customers) -> Solution:
     assignment = np.full(len(market), LOST, np.int32)
     assignment[rows] = list(answer.winners.values())
     tight = tuple(row_of[name] for name in answer.tight)
+    if not _fits(answer, market, assignment != LOST, tight):
+        raise InputError(
+            "The result is for another market: in this one its winners or its tight budgets differ. "
+            "Use verify to find what the plan earns here."
+        )
     figures = answer.price, answer.revenue, answer.upper_bound
     return Solution(
         market, answer.question, answer.status, *figures, answer.facilities, assignment, tight, answer.sites
     )
+
+
+def _fits(answer: Answer, market: Customers, won: NDArray[np.bool_], tight: Sequence[int]) -> bool:
+    """The table takes winners and tight budgets on trust, so they must be true of this market."""
+    from exactgeo.verdict.earnings import Earnings
+
+    earnings = Earnings(market, answer.facilities, answer.price)
+    return np.array_equal(earnings.won, won) and all(earnings.excess(row) == 0 for row in tight)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from exactgeo.api.market import Market
@@ -12,7 +12,7 @@ from exactgeo.extras import require
 from exactgeo.files import PathLike, write_whole
 from exactgeo.io.write.delimited import write_csv
 from exactgeo.io.write.formats import PICTURES, TABLES, output_format
-from exactgeo.io.write.result_json import answer_to_json, dumps
+from exactgeo.io.write.result_json import dumps, results_of_sweep, sweep_to_json
 from exactgeo.io.write.sweep_report import HEADER, sweep_rows
 from exactgeo.io.write.table import sweep_table
 from exactgeo.io.write.wording import html_table, text_table
@@ -27,7 +27,13 @@ class Sweep(tuple[Result, ...]):
     """A tuple of results, one for each number of facilities. `print` gives their table."""
 
     def to_json(self) -> str:
-        return dumps({"format": "exactgeo-sweep/1", "results": list(map(answer_to_json, self))})
+        """What `exactgeo solve -m 1..8 --json` prints."""
+        return dumps(sweep_to_json(self))
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any] | str | bytes, market: Market | None = None) -> Sweep:
+        """Read a sweep back, as `Result.from_json` reads each of its results."""
+        return cls(Result.from_json(result, market) for result in results_of_sweep(document))
 
     def to_frame(self) -> DataFrame:
         """Status, price, revenue and bound, by number of facilities."""

@@ -10,7 +10,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactgeo.api.market import Market
-from exactgeo.api.options import question_of
+from exactgeo.api.options import MAX_FACILITIES, question_of, require_market, seconds_of, whole_number
 from exactgeo.api.result import Result
 from exactgeo.errors import InputError
 from exactgeo.files import PathLike, write_whole
@@ -18,13 +18,12 @@ from exactgeo.io.write.formats import output_format
 from exactgeo.io.write.report import has_plan
 from exactgeo.io.write.result_json import answer_to_json, dumps, rounded_to_json
 from exactgeo.io.write.wording import approximate, html_text
-from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility
 from exactgeo.plans.rounding import DEFAULT_DIGITS, RoundedPlan
 from exactgeo.verdict.judge import Judgement, Search, Sites, judge, search_without_placing, with_existing
 from exactgeo.verdict.numbers import read_rational
-from exactgeo.verdict.plan import Plan, load_plan, open_places, parse_json, read_plan
+from exactgeo.verdict.plan import Plan, load_plan, open_places, parse_json, read_plan, source_of
 from exactgeo.verdict.report import HEADLINES, verdict_text, verdict_to_json
 from exactgeo.verdict.rewrite import repaired_plan
 
@@ -90,8 +89,9 @@ def verify(
     keys, or replace them. `m`, `given_price`, `serve_all` and `existing` state the question, as for `solve`.
     Left out, they are those of the result, or else a free price and the plan's number of facilities.
     """
-    if not isinstance(market, Customers):
-        raise InputError(f"The market is a {type(market).__name__}. Make one with Market or read_market.")
+    require_market(market)
+    m = None if m is None else whole_number(m, "The number of facilities", MAX_FACILITIES, least=0)
+    time_limit = seconds_of(time_limit)
     allowed = read_rational(tolerance, "The tolerance")
     if not 0 <= allowed < 1:
         raise InputError("The tolerance is relative: it must be at least 0 and below 1.")
@@ -101,6 +101,8 @@ def verify(
     claimed = _read(market, plan, keys, asked.price)
     question = _question(claimed, asked)
     claimed = with_existing(claimed, question)
+    if claimed.status == "infeasible" and m is None and claimed.question is None:
+        raise InputError("The plan claims that not all can be served. Say by how many facilities, with -m.")
     if m is not None or claimed.question is None:
         placed = len(claimed.facilities) - len(question.existing)
         question = replace(question, facilities=placed if m is None else m)
@@ -116,7 +118,7 @@ def _read(market: Market, plan: Any, keys: Mapping[str, Any], given_price: mpq |
     elif isinstance(plan, str) and plan.lstrip().startswith("{") and not os.path.exists(plan):
         document = parse_json(plan, source)
     elif isinstance(plan, str | os.PathLike):
-        document, source = load_plan(plan), os.fspath(plan)
+        document, source = load_plan(plan), source_of(plan)
     elif isinstance(plan, RoundedPlan):
         document = rounded_to_json(plan, market.projection is not None)
     if isinstance(document, Mapping):

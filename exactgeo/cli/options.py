@@ -80,6 +80,8 @@ def refuse_overwriting(outputs: Mapping[str, str | None], inputs: Mapping[str, s
     """Each output needs a file of its own, apart from the inputs and from the other outputs."""
     taken = {os.path.realpath(path): name for name, path in inputs.items() if path is not None}
     for option, path in outputs.items():
+        if path in ("", "-"):
+            raise InputError(f'{option} needs the name of a file, not "{path}".')
         if path is not None and (owner := taken.setdefault(os.path.realpath(path), option)) != option:
             raise InputError(f"{path}: {option} would overwrite the file of {owner}. Choose another name.")
 

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-from exactgeo.cli.main import main
+from exactgeo.cli.exits import Exit
 
 _GRACE_SECONDS = 0.2
 
@@ -13,7 +13,11 @@ def run() -> None:
     gc.set_threshold(100_000)  # loading numba makes many objects and no garbage
     status: int | str | None = 0
     try:
+        from exactgeo.cli.main import main  # here, so that Ctrl-C while it loads gives no traceback
+
         main(prog_name="exactgeo")
+    except KeyboardInterrupt:
+        status = Exit.INTERRUPTED
     except SystemExit as ending:
         status = ending.code
     crew = sys.modules.get("exactgeo.solvers.crew")

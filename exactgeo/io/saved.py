@@ -15,6 +15,7 @@ from gmpy2 import mpq
 
 from exactgeo.errors import InputError
 from exactgeo.extras import require
+from exactgeo.io.labels import fill_levels, names_of, with_names
 from exactgeo.io.read.customers import are_distinct
 from exactgeo.io.read.table import check_row_count
 from exactgeo.model.column import Column
@@ -35,6 +36,8 @@ def to_json(market: Customers) -> str:
         document["labels"] = {"range": [labels.start, labels.stop, labels.step]}
     elif labels is not None:
         document["labels"] = list(map(_write_label, labels))
+    if names := names_of(labels):
+        document["label_names"] = list(map(_write_label, names))
     if projection := market.projection:
         document["projection"] = vars(projection) | {"grid": str(projection.grid)}
     return "{" + ",\n ".join(f'"{name}": {json.dumps(value)}' for name, value in document.items()) + "}\n"
@@ -44,6 +47,8 @@ def from_json(saved: str | bytes | Mapping[str, Any], source: str = "the JSON") 
     try:
         document = json.loads(saved) if isinstance(saved, str | bytes) else saved
         found = document.get("format") if isinstance(document, Mapping) else None
+        if isinstance(found, str) and found.startswith("exactgeo-") and "-market/" not in found:
+            raise ValueError(f"its format is {found!r:.40}, which holds no table of customers")
         if found != FORMAT:
             raise ValueError(f"its format is {found!r}, and this version reads {FORMAT!r}")
         return _customers(document, source)
@@ -116,7 +121,11 @@ def _write_label(label: object) -> Any:
 def _read_labels(document: Mapping[str, Any]) -> Sequence[Hashable]:
     if isinstance(document["labels"], Mapping):
         return range(*document["labels"]["range"])
-    return tuple(map(_read_label, _list(document, "labels")))
+    labels = tuple(map(_read_label, _list(document, "labels")))
+    names = list(map(_read_label, _list(document, "label_names"))) if "label_names" in document else []
+    if len(names) > 1 and not fill_levels(labels, len(names)):
+        raise ValueError("its labels do not have one entry for each of their names")
+    return with_names(labels, names)
 
 
 def _read_label(saved: Any) -> Hashable:

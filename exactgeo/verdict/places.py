@@ -83,6 +83,24 @@ class PlaceReader:
         return RealAlgebraic(x[0]), RealAlgebraic(y[0])
 
 
+def places_of_frame(frame: Any, market: Customers) -> list[dict[str, Any]]:
+    """The rows of a DataFrame with x and y or lon and lat, or the points of a GeoDataFrame."""
+    columns = list(getattr(frame, "columns", ()))
+    if {"x", "y"} <= set(columns) or {"lon", "lat"} <= set(columns):
+        names = [name for name in ("x", "y", "lon", "lat", "price", "existing") if name in columns]
+        cells = {name: list(frame[name].to_numpy()) for name in names}
+        if "existing" in cells:
+            cells["existing"] = [flag is True or flag is np.True_ for flag in cells["existing"]]
+        return [dict(zip(names, row, strict=True)) for row in zip(*cells.values(), strict=True)]
+    points = getattr(frame, "geometry", None)
+    if not hasattr(points, "geom_type") or (frame.geom_type != "Point").any():
+        raise InputError('"facilities" must have the columns x and y, or lon and lat, or hold points.')
+    in_degrees = frame.crs is not None and (frame.crs.is_geographic or market.projection is not None)
+    points = frame.geometry.to_crs("EPSG:4326") if in_degrees else frame.geometry
+    axes = ("lon", "lat") if in_degrees else ("x", "y")
+    return [dict(zip(axes, place, strict=True)) for place in zip(points.x, points.y, strict=True)]
+
+
 def _is_described(entry: Any) -> bool:
     return isinstance(entry, Mapping | Facility)
 

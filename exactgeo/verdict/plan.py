@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,14 +15,16 @@ from gmpy2 import mpq
 from exactgeo.errors import InputError
 from exactgeo.files import PathLike
 from exactgeo.io.write.result_json import FORMAT as RESULT_FORMAT
+from exactgeo.io.write.result_json import SWEEP_FORMAT
 from exactgeo.io.write.wording import printable
-from exactgeo.model.customers import Customers
+from exactgeo.model.customers import Customers, Projection
 from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility
 from exactgeo.numbers.algebraic import RealAlgebraic
 from exactgeo.verdict.numbers import read_number, read_price, read_rational, require_one_field
-from exactgeo.verdict.places import PlaceReader
+from exactgeo.verdict.places import PlaceReader, places_of_frame
 
+FORMAT = "exactgeo-plan/1"  # optional: plans from other solvers have none
 MAX_BYTES = 2**29
 MAX_FACILITIES = 100_000
 
@@ -41,6 +44,10 @@ class Plan:
         return self.price is None and self.status != "infeasible"
 
 
+def source_of(path: PathLike) -> str:
+    return "standard input" if path == "-" else os.fspath(path)
+
+
 def load_plan(path: PathLike) -> Any:
     """The JSON in a file, or on standard input for "-", with every number still as its text."""
     try:
@@ -50,15 +57,23 @@ def load_plan(path: PathLike) -> Any:
             with open(path, "rb") as file:
                 content = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}.") from error
+        raise InputError(f"{source_of(path)}: cannot be read: {error.strerror}.") from error
     if len(content) > MAX_BYTES:
-        raise InputError(f"{os.fspath(path)}: a plan may have at most {MAX_BYTES:,} bytes.")
-    return parse_json(content, os.fspath(path))
+        raise InputError(f"{source_of(path)}: a plan may have at most {MAX_BYTES:,} bytes.")
+    return parse_json(content, source_of(path))
 
 
 def parse_json(content: str | bytes, source: str) -> Any:
+    def unambiguous(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f'{source}: an object has the key "{printable(key)}" twice.')
+        return found
+
     try:
-        return json.loads(content, parse_float=str, parse_int=str, parse_constant=str)
+        return json.loads(
+            content, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=unambiguous
+        )
     except json.JSONDecodeError as error:
         place = f"{source}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: a plan must be JSON: {error.msg.lower()}.") from error
@@ -80,11 +95,12 @@ def read_plan(document: Any, market: Customers, source: str, given_price: mpq | 
 
 def _plan(document: Mapping[str, Any], market: Customers, given_price: mpq | None) -> Plan:
     kind = document.get("format")
-    if isinstance(kind, str) and kind.startswith("exactgeo-") and kind != RESULT_FORMAT:
-        raise InputError(
-            f'its format is "{printable(kind)}". This version reads plans and "{RESULT_FORMAT}".'
-        )
-    entries = _listed(document, "facilities")
+    _check_format(kind)
+    if kind == RESULT_FORMAT:
+        _check_projection(document.get("market"), market)
+    places = document.get("facilities")
+    is_frame = hasattr(places, "columns") or hasattr(places, "geometry")
+    entries = places_of_frame(places, market) if is_frame else _listed(document, "facilities")
     if entries is None:
         raise InputError('"facilities" is missing: a list of places such as [[4.019, 2.922]].')
     if len(entries) > MAX_FACILITIES:
@@ -109,6 +125,25 @@ def _plan(document: Mapping[str, Any], market: Customers, given_price: mpq | Non
         document["sites"] if isinstance(document.get("sites"), str) else None,
         _question(document.get("question"), market) if kind == RESULT_FORMAT else None,
     )
+
+
+def _check_format(kind: Any) -> None:
+    if kind == SWEEP_FORMAT:
+        raise InputError('it holds a range of -m. Give one of its "results" as the plan.')
+    if isinstance(kind, str) and kind.startswith("exactgeo-") and kind not in (FORMAT, RESULT_FORMAT):
+        raise InputError(
+            f'its format is "{printable(kind)}". This version reads "{FORMAT}" and "{RESULT_FORMAT}".'
+        )
+
+
+def _check_projection(described: Any, market: Customers) -> None:
+    """A result's kilometres are other places in another projection."""
+    match described, market.projection:
+        case {"projection": {"crs": str(crs)}}, Projection(crs=own) if crs.lower() != own.lower():
+            raise InputError(
+                "its places are in another projection than the market. Read the market with "
+                f"--crs {json.dumps(crs[:1000])}, or give the places as longitude and latitude."
+            )
 
 
 def _listed(document: Mapping[str, Any], key: str) -> list[Any] | None:

@@ -17,7 +17,7 @@ from exactgeo.plans.decimals import exact_text
 from exactgeo.plans.limits import Buyers, Limits
 from exactgeo.plans.rounding import RoundedPlan, Rounder
 from exactgeo.verdict.earnings import Earnings
-from exactgeo.verdict.plan import read_plan
+from exactgeo.verdict.plan import FORMAT, read_plan
 from exactgeo.verdict.repair import Repair, with_prices
 
 
@@ -29,7 +29,7 @@ def repaired_plan(
         raise InputError(
             "There is no repaired plan to write: no price makes these places answer the question."
         )
-    document = rounded_to_json(rounded, market.projection is not None)
+    document = {"format": FORMAT} | rounded_to_json(rounded, market.projection is not None)
     plan = read_plan(document, market, "The repaired plan")
     earnings = Earnings(market, plan.facilities, plan.price)
     winners = [market.id_of(row) for row in np.flatnonzero(earnings.won).tolist()]

@@ -98,7 +98,7 @@ def test_a_slack_far_below_float_precision_keeps_its_sign():
 def test_row_labels_come_back(index):
     frame = pandas.DataFrame({"x": [0, 1, 50], "y": [0, 1, 3], "budget": 9}, index)
     out = eg.solve(eg.Market.from_frame(frame)).to_frame()
-    pandas.testing.assert_index_equal(out.index, index, check_names=False)
+    pandas.testing.assert_index_equal(out.index, index)
     assert frame.assign(winner=out["winner"])["winner"].tolist() == [True, True, False]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +11,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.errors import InputError
+from exactgeo.io.labels import labels_of
 from exactgeo.io.read.customers import are_distinct, customers_of
-from exactgeo.io.read.options import Options
+from exactgeo.io.read.options import Options, flag
 from exactgeo.io.read.records import columns_table, read_document, with_geometry
-from exactgeo.io.read.table import Cells, Table, text_of
+from exactgeo.io.read.table import Cells, Table, quoted, text_of
 from exactgeo.model.customers import Customers
 from exactgeo.numbers.parse import to_rational
 
@@ -48,18 +49,39 @@ def customers_of_frame(frame: Any, options: Options) -> Customers:
 
 
 def _customers_of_pandas(frame: Any, options: Options) -> Customers:
-    if skipped := options.get("skip_rows"):
-        frame = frame[~frame.index.isin(list(skipped))]
+    _refuse_number_that_names_a_column(frame, options)
+    frame = _without(frame, options.get("skip_rows"))
     header = [text_of(name) for name in frame.columns]
     columns = [_cells(frame.iloc[:, column], name) for column, name in enumerate(header)]
     for level, name in enumerate(frame.index.names):
         if name is not None and text_of(name) not in header:
             header.append(text_of(name))
             columns.append(_cells(frame.index.get_level_values(level), header[-1]))
-    table = Table(_FRAME, header, columns, _labels(frame.index), favours_point=True)
+    table = Table(_FRAME, header, columns, labels_of(frame.index), favours_point=True)
     if getattr(frame, "active_geometry_name", None) is not None:
         table, options = _with_points(table, frame.geometry, options)
     return _labelled(customers_of(table, options), frame.index, options)
+
+
+def _refuse_number_that_names_a_column(frame: Any, options: Mapping[str, Any]) -> None:
+    """A frame made from an array has the columns 0, 1, 2, so `y=1` could mean either."""
+    for role in ("y", "demand", "budget", "travel_cost"):
+        value = options.get(role)
+        if isinstance(value, int | np.integer) and value in list(frame.columns):
+            raise InputError(
+                f"{_FRAME}: {flag(role)} {value} could be the column {value}, or that number for everyone. "
+                f'Write {role}="{value}" for the column, or {role}="{value}/1" for the number.'
+            )
+
+
+def _without(frame: Any, skipped: Any) -> Any:
+    if not skipped:
+        return frame
+    if unknown := [label for label in skipped if label not in frame.index]:
+        raise InputError(
+            f"{_FRAME}: has no row {quoted(text_of(unknown[0]))}. skip_rows takes labels of its index."
+        )
+    return frame[~frame.index.isin(skipped)]
 
 
 def _with_points(table: Table, points: Any, options: Options) -> tuple[Table, Options]:
@@ -142,15 +164,11 @@ def _shared_index(values: Mapping[str, Any]) -> Any:
     return next(iter(indexes.values()), None)
 
 
-def _labels(index: Any) -> Sequence[Hashable]:
-    return range(index.start, index.stop, index.step) if hasattr(index, "step") else tuple(index.tolist())
-
-
 def _labelled(customers: Customers, index: Any, options: Options) -> Customers:
     """With the index as labels. If it is more than a count from 0, it also stands in for missing ids."""
     if index is None:
         return customers
-    labels, ids = _labels(index), customers.given_ids
+    labels, ids = labels_of(index), customers.given_ids
     if ids is None and not options.get("row_ids") and list(labels) != list(range(len(labels))):
         texts = tuple(map(text_of, labels))
         ids = texts if are_distinct(texts) else None

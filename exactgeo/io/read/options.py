@@ -35,12 +35,22 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def check_options(options: Mapping[str, Any]) -> None:
+def checked(options: Options) -> Options:
+    """The options, with the rows to skip as a list."""
+    _check(options)
+    skipped = options.get("skip_rows")
+    return options if skipped is None else options | {"skip_rows": list(skipped)}
+
+
+def _check(options: Mapping[str, Any]) -> None:
     if unknown := options.keys() - Options.__annotations__.keys():
         known = ", ".join(Options.__annotations__)
         raise TypeError(f"there is no option {min(unknown)!r}. The options are {known}")
     if options.get("decimal") not in (None, ".", ","):
         raise InputError(f'--decimal is "." or ",", not "{options["decimal"]}".')
+    skipped = options.get("skip_rows")
+    if skipped is not None and (isinstance(skipped, str | bytes) or not isinstance(skipped, Collection)):
+        raise InputError(f"skip_rows is a list of rows, such as [2, 9], not {skipped!r:.40}.")
     given = {name for name, value in options.items() if value is not None and value is not False}
     for one, other in ("x", "lon"), ("x", "lat"), ("y", "lon"), ("y", "lat"), ("id", "row_ids"):
         if one in given and other in given:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -20,6 +21,7 @@ log = logging.getLogger("exactgeo")
 TERMS = ("demand", "budget", "travel_cost")
 
 _ANGLES = {"lon": "longitude", "lat": "latitude"}
+_PER_UNIT = re.compile(r"(?:per|/)[ _]*(?:unit|item|piece|head|person|capita)(?! of (?:dist|len))", re.I)
 _SAMPLE = 20  # rows that show whether a column is numeric
 
 
@@ -96,6 +98,18 @@ class Roles:
                     f"the {name} is 1 for everyone ({flag(role)}). Not used: {self.table.names(spare, 4)}."
                 )
             self.constants[role] = mpq(1)
+        self._refuse_unstated_per_unit()
+
+    def _refuse_unstated_per_unit(self) -> None:
+        """A header's units are otherwise ignored, but this one changes what the number means."""
+        if self.options.get("per_unit") or self.options.get("budget") is not None:
+            return
+        column = self.columns["budget"]
+        if self.constants.get("demand") != 1 and _PER_UNIT.search(self.table.header[column]):
+            raise self._error(
+                f"{self.table.names([column])} might be a budget for each unit of demand. Give --per-unit, "
+                "or name the column with --budget if it is the whole budget."
+            )
 
     def find_id(self) -> bool:
         """Settles the id. Returns whether the column was only suggested, so that row numbers may stand in."""

@@ -12,7 +12,6 @@ from exactgeo.io.write.wording import (
     with_exact_form,
 )
 from exactgeo.plans.answer import Answer, ServingFacility
-from exactgeo.plans.decimals import exact_text
 
 _MOST_FACILITIES = 25
 
@@ -68,11 +67,15 @@ def _summary(answer: Answer) -> Rows:
     if has_plan(answer):
         served = approximate(answer.demand_served)
         rows.append(("Winners", f"{len(answer.winners):,} of {answer.customers:,}, with demand {served}"))
+    placed, allowed = sum(not one.existing for one in answer.facilities), answer.question.facilities
+    if answer.status == "optimal" and placed < allowed:
+        rows.append(("Placed", f"{placed:,} of {allowed:,}: more would earn no more"))
     if answer.sites == "line":
         rows.append(("Note", "status and bound hold for facilities on the line; one off it may earn more"))
     if (projection := answer.projection) is not None:
-        accuracy = f"grid {exact_text(projection.grid)} km, distortion at most {projection.distortion:.2g}"
-        rows.append(("Projection", f"{projection.crs}; {accuracy}"))
+        from exactgeo.io.projection import describe
+
+        rows.append(("Projected", describe(projection)))
     return rows
 
 

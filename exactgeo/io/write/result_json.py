@@ -1,9 +1,10 @@
-"""The format "exactgeo-result/1", in both directions."""
+"""The formats "exactgeo-result/1" and "exactgeo-sweep/1", in both directions."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, get_args
 
 from exactgeo.errors import InputError
@@ -17,6 +18,7 @@ from exactgeo.plans.decimals import exact_text
 from exactgeo.plans.rounding import RoundedPlan
 
 FORMAT = "exactgeo-result/1"
+SWEEP_FORMAT = "exactgeo-sweep/1"
 
 Json = dict[str, Any]
 
@@ -49,6 +51,10 @@ def answer_to_json(answer: Answer) -> Json:
         "tight": list(answer.tight),
         "winners": [{"id": name, "facility": facility} for name, facility in answer.winners.items()],
     }
+
+
+def sweep_to_json(answers: Iterable[Answer]) -> Json:
+    return {"format": SWEEP_FORMAT, "results": list(map(answer_to_json, answers))}
 
 
 def rounded_to_json(plan: RoundedPlan, projected: bool) -> Json:
@@ -89,15 +95,35 @@ def _projection_to_json(projection: Projection | None) -> Json | None:
 
 
 def answer_from_json(document: Mapping[str, Any] | str | bytes) -> Answer:
+    with _reading("result"):
+        return _answer(_parsed(document, FORMAT))
+
+
+def results_of_sweep(document: Mapping[str, Any] | str | bytes) -> list[Json]:
+    with _reading("sweep"):
+        results = _parsed(document, SWEEP_FORMAT)["results"]
+        if not (isinstance(results, list) and results):
+            raise InputError("it has no list of results")
+        return results
+
+
+def _parsed(document: Mapping[str, Any] | str | bytes, expected: str) -> Mapping[str, Any]:
+    parsed = json.loads(document) if isinstance(document, str | bytes) else document
+    if parsed["format"] != expected:
+        raise InputError(f'its format is {parsed["format"]!r}, not "{expected}"')
+    return parsed
+
+
+@contextmanager
+def _reading(noun: str) -> Iterator[None]:
     try:
-        parsed = json.loads(document) if isinstance(document, str | bytes) else document
-        if parsed["format"] != FORMAT:
-            raise InputError(f'its format is {parsed["format"]!r}, and this version reads "{FORMAT}"')
-        return _answer(parsed)
+        yield
+    except json.JSONDecodeError as error:
+        raise InputError(f"This is not a {noun}: JSON text is needed, and this is not ({error}).") from error
     except KeyError as error:
-        raise InputError(f"This is not a result: the key {error} is missing.") from error
+        raise InputError(f"This is not a {noun}: the key {error} is missing.") from error
     except (TypeError, ValueError, AttributeError, RecursionError) as error:
-        raise InputError(f"This is not a result: {str(error).rstrip('.')}.") from error
+        raise InputError(f"This is not a {noun}: {str(error).rstrip('.')}.") from error
 
 
 def _answer(document: Mapping[str, Any]) -> Answer:
