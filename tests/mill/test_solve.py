@@ -126,6 +126,13 @@ def test_facilities_that_cannot_help_do_not_stall_the_search():
     assert solve(market_of(rows), 3).revenue == 200
 
 
+@pytest.mark.parametrize("steep", [10**12, 10**15, 10**30])
+def test_customers_who_hardly_travel_do_not_stall_the_search(steep):
+    rows = [(0, 0, 1, 4, steep), (2, 0, 1, 6, 2), (6, 0, 7, 42, 7 * steep), (6, 0, 7, 70, 14)]
+    solution = solve(market_of([*rows, (6, 0, 1, 11, mpq(1, steep))]), 3, watch=Countdown(20_000))
+    assert (solution.status, solution.revenue) == ("optimal", 98)
+
+
 @pytest.mark.parametrize("rows", [[(0, 0, 0, 5, 1)], [(0, 0, 1, 0, 1), (1, 0, 2, 0, 1)]])
 def test_nobody_can_pay(rows):
     assert solve(market_of(rows), 2).upper_bound == 0

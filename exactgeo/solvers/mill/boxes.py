@@ -30,6 +30,7 @@ _OPEN = -1
 _MAX_ROWS = 400
 _MAX_PIVOTS = 60
 _FEW_CHOICES = 6.0  # by trial: once blur * undecided**2 is below this, choosing beats halving the box
+_BLUNT = 2.0**-10  # where rounding adds this share of all budgets to a bound, small boxes close no sooner
 
 
 class Buyers(NamedTuple):
@@ -355,8 +356,9 @@ def _straddled(buyers: Buyers, box: Floats) -> tuple[int, float]:
 @compiled
 def _branch(buyers: Buyers, stack: Stack, box: Floats, length: int, survey: Survey, gap: float) -> bool:
     """Push two halves of the box, or the options of the buyer most at stake. False for a leaf."""
-    k, j, undecided = len(box), 0, 0
+    k, j, undecided, allowance = len(box), 0, 0, 0.0
     for other in range(len(survey.stake)):
+        allowance += ERROR * buyers.rate[other] * buyers.demand[other]
         undecided += survey.stake[other] >= 0
         if survey.stake[other] > survey.stake[j]:
             j = other
@@ -367,7 +369,7 @@ def _branch(buyers: Buyers, stack: Stack, box: Floats, length: int, survey: Surv
     else:
         blur, i, column = _widest(buyers, box, survey)
         at = (box[i, column] + box[i, column + 1]) / 2
-        if blur * undecided * undecided <= _FEW_CHOICES or survey.stake[j] >= 2 * gap:
+        if blur * undecided * undecided <= _FEW_CHOICES or survey.stake[j] >= 2 * gap or allowance > _BLUNT:
             for option in range(k, -1, -1):
                 if survey.options[j] >> option & 1 and _keeps_order(buyers, survey.options, j, option, k):
                     top = _push(stack, box, length + 1)
