@@ -48,7 +48,7 @@ class Result(Answer):
     _solution: Solution | None = field(default=None, compare=False)
 
     @classmethod
-    def of(
+    def _of(
         cls, solution: Solution, digits: int = DEFAULT_DIGITS, certificate: Certificate | None = None
     ) -> Result:
         market, rows = solution.market, np.flatnonzero(solution.assignment != LOST)

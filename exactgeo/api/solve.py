@@ -51,7 +51,7 @@ def solve(
 
     price: use this price, and choose only the places.
     serve_all: everyone with positive demand must buy.
-    existing: (x, y) of facilities that are already open.
+    existing: facilities that are already open, as (x, y), as {"lon": ..., "lat": ...} or as a frame.
     pricing: "mill" gives each facility its own price; `sites` then says where they may stand.
     method: "paper" runs the paper's own algorithms, which are slow.
     time_limit: seconds, after which the best plan comes back with a proven bound. So it does on Ctrl-C.
@@ -61,7 +61,7 @@ def solve(
     certificate: True to get `result.certificate`, or a path to write it there too.
     progress: called now and then with the best revenue and the upper bound.
     """
-    question = question_of(facilities, price, serve_all, existing)
+    question = question_of(market, facilities, price, serve_all, existing)
     run = _Run.of(market, pricing, sites, method, jobs, executor, digits, certificate)
     with _watching(time_limit, progress) as watch:
         return run.answer(question, watch)
@@ -89,8 +89,8 @@ def solve_each(
         raise InputError(f"The numbers of facilities must be a list or a range, not {facilities!r}.")
     if not isinstance(certificate, bool):
         raise InputError("A certificate file holds the proof for one number of facilities, not for a range.")
-    points = question_of(1, price, serve_all, existing).existing
-    questions = [question_of(count, price, serve_all, points) for count in facilities]
+    points = question_of(market, 1, price, serve_all, existing).existing
+    questions = [question_of(market, count, price, serve_all, points) for count in facilities]
     if not questions:
         raise InputError("The range of facilities is empty.")
     run = _Run.of(market, pricing, sites, method, jobs, executor, digits, certificate)
@@ -129,9 +129,9 @@ class _Run:
         digits: int,
         certificate: bool | PathLike,
     ) -> _Run:
-        if not isinstance(market, Customers):
-            raise InputError(f"The market is a {type(market).__name__}. Make one with Market or read_market.")
         _check_combination(pricing, sites, method, bool(certificate), executor)
+        if not isinstance(certificate, bool | str | os.PathLike | None):
+            raise InputError(f"The certificate must be True, False or a path, not {certificate!r}.")
         if certificate and certificate is not True:
             check_writable(certificate)
         digits = whole_number(digits, "The number of digits", MAX_ROUNDING_DIGITS)
@@ -154,7 +154,7 @@ class _Run:
                 certificate.save(self.certificate)
         else:
             solution = solve_uniform(self.market, question, watch, self.hire)
-        return Result.of(solution, self.digits, certificate)
+        return Result._of(solution, self.digits, certificate)
 
 
 def _check_combination(
@@ -195,6 +195,8 @@ def _hiring(market: Customers, jobs: int | None, executor: Any) -> tuple[int, Hi
 @contextmanager
 def _watching(time_limit: float | None, progress: Callable[[Any, Any], None] | None) -> Iterator[Watch]:
     """The first Ctrl-C stops the search and keeps its answer. A second one is an ordinary interrupt."""
+    if progress is not None and not callable(progress):
+        raise InputError(f"The progress must be a function of revenue and bound, not {progress!r}.")
     watch = Watch(seconds_of(time_limit), progress)
     in_charge = threading.current_thread() is threading.main_thread()
     if not in_charge or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:

@@ -95,7 +95,7 @@ def verify(
     allowed = read_rational(tolerance, "The tolerance")
     if not 0 <= allowed < 1:
         raise InputError("The tolerance is relative: it must be at least 0 and below 1.")
-    asked = question_of(1, given_price, serve_all, existing)
+    asked = question_of(market, 1, given_price, serve_all, existing)
     keys = {"price": price, "prices": prices, "facilities": facilities}
     keys |= {"revenue": revenue, "winners": winners, "status": status}
     claimed = _read(market, plan, keys, asked.price)

@@ -11,6 +11,7 @@ _GRACE_SECONDS = 0.2
 
 def run() -> None:
     gc.set_threshold(100_000)  # loading numba makes many objects and no garbage
+    sys.setswitchinterval(0.0005)  # a thread back from compiled code waits this long for the GIL
     status: int | str | None = 0
     try:
         from exactgeo.cli.main import main  # here, so that Ctrl-C while it loads gives no traceback

@@ -62,14 +62,13 @@ class Column:
             and max(rest._largest(), 1) * (common // rest.denominator) < NUMERATOR_LIMIT > common
         ):
             factors = np.array([common // 10**count for count in range(most + 1)])
-            if places.min() == most:
-                places = places[:1]  # one factor for all
+            picks = places[:1] if places.min() == most else places  # one factor may do for all
             limits = NUMERATOR_LIMIT // factors
             if (
                 max(mantissas.max(), -mantissas.min()) < limits[0]
-                or (np.abs(mantissas) < limits[places]).all()
+                or (np.abs(mantissas) < limits[picks]).all()
             ):
-                numerators = mantissas * factors[places]
+                numerators = mantissas * factors[picks]
                 numerators[list(others)] = rest.numerators * (common // rest.denominator)
                 return cls(numerators, common)._in_lowest_terms()
         numerators = np.array([10 ** (most - count) for count in range(most + 1)], object)[places]

@@ -134,6 +134,8 @@ class _Staircase:
         """Halve a wide gap, and cross a narrow one from its left, for as long as that makes headway."""
         low, high = max(stair.price, self._problem.frame.bracket(self._safe(stair))[0]), following.price
         hint = stair.hint or following.hint
+        if self._problem.weights.blur(stair.bound):
+            return None  # only a decisive step counts such small demands exactly
         if self._is_wide(stair, following, low):
             return StepRequest(about_halfway(low, high), self.revenue, hint=hint)
         if low - stair.price > low * _SHORT_STRIDE:

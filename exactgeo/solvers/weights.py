@@ -36,6 +36,10 @@ class Weights:
         grains = demand.numerators // (int(step) if demand.is_compact else step)
         return cls(grains.astype(np.int64) << bits, grain / 2**bits, 0, grain, total)
 
+    def blur(self, demand: mpq) -> bool:
+        """Whether the rounding is no longer small beside this much demand."""
+        return bool(self.excess * self.unit * 2**16 > demand)
+
     def round_down(self, demand: mpq) -> mpq:
         """A bound on won demand stays a bound."""
         return demand // self.grain * self.grain

@@ -32,7 +32,7 @@ class PlaceReader:
         named = list(zip(entries, names, strict=True))
         pairs = {name: self._pair(entry, name) for entry, name in named if not _is_described(entry)}
         if pairs and self._are_degrees(pairs.values()):
-            pairs = {name: self._project(*pair, name) for name, pair in pairs.items()}
+            pairs = {name: project(self._market, *pair, name) for name, pair in pairs.items()}
         return tuple(
             Facility(*pairs[name]) if name in pairs else self._described(entry, name) for entry, name in named
         )
@@ -48,7 +48,7 @@ class PlaceReader:
         axes = ("x", "y") if "x" in keys or "lon" not in keys else ("lon", "lat")
         x, y = (read_number(keys.get(axis), f'{name}: "{axis}"') for axis in axes)
         if axes[0] == "lon":
-            x, y = self._project(x, y, name)
+            x, y = project(self._market, x, y, name)
         price = None if keys.get("price") is None else read_price(keys["price"], f'{name}: "price"')
         existing = keys.get("existing") is True
         if existing and max(x.degree, y.degree) > 1:
@@ -59,8 +59,7 @@ class PlaceReader:
         projection = self._market.projection
         if self._coordinates is not None or projection is None:
             return self._coordinates == "lon_lat"
-        lon, lat = degrees_of_customers(self._market, projection)
-        degrees = all(_is_near(first, second, lon, lat) for first, second in pairs)
+        degrees = could_be_degrees(self._market, pairs)
         reading, other = (
             ("longitude and latitude", "plane") if degrees else ("projected kilometres", "lon_lat")
         )
@@ -71,30 +70,38 @@ class PlaceReader:
         )
         return degrees
 
-    def _project(
-        self, lon: RealAlgebraic, lat: RealAlgebraic, name: str
-    ) -> tuple[RealAlgebraic, RealAlgebraic]:
-        if self._market.projection is None:
-            raise InputError(f"{name} is in longitude and latitude, but the market is planar.")
-        if not _on_earth(lon, lat):
-            raise InputError(f"{name} is not a longitude and a latitude, in that order.")
-        east, north = (Column.of([read_rational(angle, name)]) for angle in (lon, lat))
-        x, y = to_grid(self._market.projection, east, north, name)
-        return RealAlgebraic(x[0]), RealAlgebraic(y[0])
+
+def could_be_degrees(market: Customers, pairs: Iterable[tuple[RealAlgebraic, RealAlgebraic]]) -> bool:
+    if market.projection is None:
+        return False
+    lon, lat = degrees_of_customers(market, market.projection)
+    return all(_is_near(first, second, lon, lat) for first, second in pairs)
 
 
-def places_of_frame(frame: Any, market: Customers) -> list[dict[str, Any]]:
+def project(
+    market: Customers, lon: RealAlgebraic, lat: RealAlgebraic, name: str
+) -> tuple[RealAlgebraic, RealAlgebraic]:
+    if market.projection is None:
+        raise InputError(f"{name} is in longitude and latitude, but the market is planar.")
+    if not _on_earth(lon, lat):
+        raise InputError(f"{name} is not a longitude and a latitude, in that order.")
+    east, north = (Column.of([read_rational(angle, name)]) for angle in (lon, lat))
+    x, y = to_grid(market.projection, east, north, name)
+    return RealAlgebraic(x[0]), RealAlgebraic(y[0])
+
+
+def places_of_frame(frame: Any, market: Customers, name: str = '"facilities"') -> list[dict[str, Any]]:
     """The rows of a DataFrame with x and y or lon and lat, or the points of a GeoDataFrame."""
     columns = list(getattr(frame, "columns", ()))
     if {"x", "y"} <= set(columns) or {"lon", "lat"} <= set(columns):
-        names = [name for name in ("x", "y", "lon", "lat", "price", "existing") if name in columns]
-        cells = {name: list(frame[name].to_numpy()) for name in names}
+        names = [key for key in ("x", "y", "lon", "lat", "price", "existing") if key in columns]
+        cells = {key: list(frame[key].to_numpy()) for key in names}
         if "existing" in cells:
             cells["existing"] = [flag is True or flag is np.True_ for flag in cells["existing"]]
         return [dict(zip(names, row, strict=True)) for row in zip(*cells.values(), strict=True)]
     points = getattr(frame, "geometry", None)
     if not hasattr(points, "geom_type") or (frame.geom_type != "Point").any():
-        raise InputError('"facilities" must have the columns x and y, or lon and lat, or hold points.')
+        raise InputError(f"{name} must have the columns x and y, or lon and lat, or hold points.")
     in_degrees = frame.crs is not None and (frame.crs.is_geographic or market.projection is not None)
     points = frame.geometry.to_crs("EPSG:4326") if in_degrees else frame.geometry
     axes = ("lon", "lat") if in_degrees else ("x", "y")

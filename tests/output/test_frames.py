@@ -88,5 +88,5 @@ def test_existing_facilities_may_be_records_or_those_of_a_result(three):
     first = eg.solve(eg.Market(x=[0, 2], budget=5))
     for existing in (first.facilities, [{"x": 1, "y": 0}]):
         assert eg.solve(three, existing=existing).question.existing == ((1, 0),)
-    with pytest.raises(eg.InputError, match="to_plane"):
+    with pytest.raises(eg.InputError, match="market is planar"):
         eg.solve(three, existing=pandas.DataFrame({"lon": [4.9], "lat": [52.4]}))

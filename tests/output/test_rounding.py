@@ -25,7 +25,7 @@ def at_given_price(market, price, x, y):
     price, question = eg.RealAlgebraic(price), Question(price=mpq(price))
     revenue, places = price * market.demand.sum(), (Facility(eg.RealAlgebraic(x), eg.RealAlgebraic(y)),)
     everyone = np.zeros(len(market), np.int32)
-    return eg.Result.of(Solution(market, question, "optimal", price, revenue, revenue, places, everyone))
+    return eg.Result._of(Solution(market, question, "optimal", price, revenue, revenue, places, everyone))
 
 
 def test_a_price_of_degree_four():

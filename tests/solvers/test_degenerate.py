@@ -89,6 +89,16 @@ def test_tangent_discs_need_only_a_short_proof(rows):
     assert sum(map(len, proven(rows, 1).certificate.lines())) < 100_000
 
 
+@pytest.mark.parametrize("y", [0, 4], ids=["line", "plane"])
+@pytest.mark.parametrize("digits", [19, 25, 300])
+def test_a_tiny_demand_that_pays_an_enormous_price(digits, y):
+    assert proven([(0, 0, 1, 5, 1), (3, 0, 1, 5, 1), (9, y, Fraction(1, 10**digits), 20, 1)], 2).revenue == 20
+
+
+def test_a_fraction_beside_a_number_near_the_integer_limit():
+    assert eg.solve(eg.Market(x=[0, 1], y=[0, 0], budget=["1/7", "900000000000000000"])).revenue == 9 * 10**17
+
+
 def test_serving_all_may_be_impossible():
     customers = market_of([(0, 0, 1, 1, 1), (9, 0, 1, 1, 1), (0, 9, 1, 1, 1)])
     result = eg.solve(customers, 2, serve_all=True, certificate=True)

@@ -46,7 +46,12 @@ class _Step:
         if any(self._setting.obstacle(group) for group in groups):
             groups = []
         known = self._setting.problem.demand_of(np.concatenate([self._setting.served, *groups]))
-        if known < beat and bound > max(known, beat - max(self._weights.grain, beat * _WORTHWHILE)):
+        enough = (
+            known
+            if self._weights.blur(beat)
+            else max(known, beat - max(self._weights.grain, beat * _WORTHWHILE))
+        )
+        if known < beat and bound > enough:
             if beat == self._weights.total:
                 return self._ask_about_everyone()
             with suppress(TooLarge):
@@ -100,7 +105,9 @@ class _Step:
     def _branch(self, beat: mpq, known: mpq, groups: list[Group]) -> tuple[mpq, list[Group], Record]:
         weights, relaxation = self._weights, self._relaxation
         target = beat - weights.grain
-        if self._request.above is not None:
+        if self._request.above is not None and weights.blur(beat):
+            target = known
+        elif self._request.above is not None:
             depth = max(beat * _WORTHWHILE, min((beat - known) / 2, 8 * beat * _WORTHWHILE))
             target = max(known, min(target, weights.round_down(beat - depth)))
         best, priced = relaxation.bound, relaxation.priced
