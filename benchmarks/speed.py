@@ -113,17 +113,18 @@ class Benchmark:
         yield label(work), large, f"{large.megabytes} MB", f"{ratio:.1f}", f"15: {met(ratio <= 15)}"
 
     def jobs(self) -> Rows:
-        yield "Work", "1 job", "2 jobs", "Gain", "Target"
+        yield "Work", "1 job", "2 jobs", "Gain", "Target", "Withheld by the host"
         for work in LARGEST:
             one, two = self.ours(work, "--jobs", 1), self.ours(work, "--jobs", 2)
             assert one.answer and two.answer and one.answer["revenue"] == two.answer["revenue"]
             gain = one.seconds / two.seconds
-            yield label(work), one, two, f"{gain:.2f}", f"1.7: {met(gain >= 1.7)}"
+            stolen = f"{one.stolen:.1f} s, {two.stolen:.1f} s"
+            yield label(work), one, two, f"{gain:.2f}", f"1.7: {met(gain >= 1.7)}", stolen
             with ThreadPoolExecutor(2) as pool:
                 pair = list(pool.map(lambda _, w=work: self._ours(w, "--jobs", 1), range(2)))
             ceiling = 2 * one.seconds / max(done.seconds for done in pair)
-            yield "the machine's own gain: two such 1-job runs at once", "", pair[0], f"{ceiling:.2f}", ""
-        yield "start-up alone: `towns` 30, m = 1", self.ours(("towns", 30, 1), "--jobs", 1), "", "", ""
+            yield "two such 1-job runs at once", "", pair[0], f"{ceiling:.2f}", "", f"{pair[0].stolen:.1f} s"
+        yield "start-up alone: `towns` 30, m = 1", self.ours(("towns", 30, 1), "--jobs", 1), "", "", "", ""
 
     def beside_scip(self) -> Rows:
         yield "Work", "exactgeo, solve alone", "SCIP, solve alone", "Its time ÷ ours", "Target"

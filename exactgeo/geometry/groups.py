@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,12 +28,12 @@ class GroupTop:
     tight: tuple[int, ...]  # all rows of the group whose budget is met exactly
 
 
-def group_top(frame: Frame, rows: Rows, guess: Sequence[int] = ()) -> GroupTop:
-    """Start from a few members, and add one that cannot afford their site until there is none.
+def group_top(frame: Frame, rows: Rows) -> GroupTop:
+    """Start from the first three members, and add one that cannot afford their site until there is none.
 
     Each addition lowers the top price, so no basis comes twice.
     """
-    basis = list(guess) or [int(rows[0])]
+    basis = rows[:3].tolist()
     while True:
         top = top_price([frame.market.customer(row) for row in basis])
         basis = [basis[k] for k in top.basis]

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from exactgeo.geometry.filters import FILTERS
 from exactgeo.geometry.frame import MARGIN, Floats, Rows
 from exactgeo.geometry.groups import GroupTop, group_top
 from exactgeo.model.steps import StepRequest
@@ -66,15 +65,19 @@ class Setting:
             frame.x[rows], frame.y[rows], radius, np.nan_to_num(frame.slope[rows], nan=1), rounds
         )
 
+    def tightest_first(self, rows: Rows) -> Rows:
+        """The group in the order that makes its exact top price quickest to find."""
+        return rows[np.argsort(self._slack(rows) / self.problem.frame.slope[rows], kind="stable")]
+
+    def _slack(self, rows: Rows) -> Floats:
+        """Each disc surely holds the group's estimated site by this much, if it is positive."""
+        (_, x, y), discs = self.best_site(rows), self.discs[rows]
+        return discs[:, _INNER] - np.hypot(discs[:, _X] - x, discs[:, _Y] - y) * (1 + MARGIN)
+
     def obstacle(self, rows: Rows) -> GroupTop | None:
         """None if one facility can serve the group at some price in question. Otherwise its top."""
-        if not len(rows):
+        if not len(rows) or self._slack(rows).min() > 0:
             return None
-        _, x, y = self.best_site(rows)
-        discs = self.discs[rows]
-        slack = discs[:, _INNER] - np.hypot(discs[:, _X] - x, discs[:, _Y] - y) * (1 + MARGIN)
-        if slack.min() > 0 and not FILTERS.undecided:
-            return None
-        top = group_top(self.problem.frame, rows, rows[np.argsort(slack, kind="stable")[:3]].tolist())
+        top = group_top(self.problem.frame, self.tightest_first(rows))
         above = self.request.above
         return None if (top.price >= self.request.price if above is None else top.price > above) else top

@@ -46,12 +46,10 @@ class _Search:
         self._root = _Piece((0, 0), everything)
         self._waiting, self._made = [self._root], 1
         self._running: dict[Box, _Piece] = {}
+        self._scouts, self._scouting = list(_SCOUTING_OPTIMISM), 0
 
     def run(self, hire: Hire) -> Finding:
         with closing(hire(self._worker, self._watch)) as crew, suppress(Stopped):
-            for optimism in _SCOUTING_OPTIMISM:
-                crew.start(BoxRequest(self._root.box, self._revenue, 4 * self._tests(), optimism))
-                self._learn(crew.collect()[1])
             while self._hand_out(crew):
                 self._take_in(*crew.collect())
                 self._watch.report(self._revenue, self._bound())
@@ -59,29 +57,32 @@ class _Search:
         return Finding(self._plan, bound, self._steps_in_order())
 
     def _tests(self) -> int:
-        """Enough that a unit's first pass over all customers hardly counts, and few enough to share out."""
+        """Enough that copying a unit's customers hardly counts, and few enough to share out."""
         return 10**7 + 30 * len(self._problem.market)
 
     def _hand_out(self, crew: Crew) -> bool:
-        while self._waiting and len(self._running) < crew.size:
+        while self._scouts and self._scouting < crew.size:
+            self._scouting += 1
+            crew.start(BoxRequest(self._root.box, self._revenue, 4 * self._tests(), self._scouts.pop(0)))
+        while self._waiting and self._scouting + len(self._running) < crew.size:
             piece = heapq.heappop(self._waiting)
             if mpq(piece.box.bound) * self._worker.revenue_unit > self._revenue:
                 self._running[piece.box] = piece
                 crew.start(BoxRequest(piece.box, self._revenue, self._tests()))
-        return bool(self._running)
+        return bool(self._running or self._scouting)
 
     def _take_in(self, request: BoxRequest, outcome: BoxOutcome) -> None:
-        self._learn(outcome)
+        if outcome.plan is not None and outcome.plan.revenue > self._plan.revenue:
+            self._plan, self._revenue = outcome.plan, outcome.plan.revenue_below
+        if request.optimism < 1:
+            self._scouting -= 1
+            return
         piece = self._running.pop(request.box)
         piece.step = self._log.add(outcome.proof)
         for box in outcome.open_boxes:
             self._made += 1
             piece.children.append(_Piece((-box.bound, self._made), box))
             heapq.heappush(self._waiting, piece.children[-1])
-
-    def _learn(self, outcome: BoxOutcome) -> None:
-        if outcome.plan is not None and outcome.plan.revenue > self._plan.revenue:
-            self._plan, self._revenue = outcome.plan, outcome.plan.revenue_below
 
     def _bound_of_open_boxes(self) -> mpq:
         pieces = [*self._waiting[:1], *self._running.values()]
