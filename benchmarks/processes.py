@@ -1,13 +1,16 @@
 """Whole processes, timed by the wall clock, with their peak memory. Needs a POSIX system."""
 
 import json
+import multiprocessing
 import os
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +45,16 @@ def stolen_seconds() -> float:
 
 def run(*arguments: object, limit: float = 3600) -> Run:
     """Run Python with these arguments. It must print JSON."""
+    return _launchers().submit(_run, arguments, limit).result()
+
+
+@cache
+def _launchers() -> ProcessPoolExecutor:
+    """A child's peak memory starts from its parent's, so the parent must be small."""
+    return ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
+
+
+def _run(arguments: tuple[object, ...], limit: float) -> Run:
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
     with tempfile.TemporaryFile() as output:
         start, stolen = time.perf_counter(), stolen_seconds()

@@ -11,9 +11,10 @@ import math
 import os
 import tempfile
 import time
+import timeit
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from processes import BASELINES, Markets, Run, median_of, run, solve
@@ -168,6 +169,38 @@ class Benchmark:
             floats, exact = FILTERS.float_tests, FILTERS.exact_tests
             yield label(work), f"{floats:,}", f"{exact:,}", f"{exact / floats:.0e}"
 
+    def vectorisation(self) -> Rows:
+        import numba
+        import numpy as np
+
+        from exactgeo.solvers.single import kernel
+
+        yield "Loop", "Packed multiplications in its machine code", "Widest register", "ns a customer"
+        count, rng = 4096, np.random.default_rng(1)
+        customers = rng.random((4, count)), np.ones(count, np.int64), 0, count, np.full(8, 0.25)
+        flags, sums = np.empty(count, np.uint8), np.empty(8, np.int64)
+        for loop, rest in ((kernel.classify, [flags]), (kernel._weigh_children, [True, sums])):
+            fresh = numba.njit(error_model="numpy")(loop.py_func)  # cached code cannot be inspected
+            call = partial(fresh, *customers, *rest)
+            call()
+            code = fresh.inspect_asm(fresh.signatures[0])
+            widest = next((name for name in ("zmm", "ymm", "xmm") if name in code), "none of x86")
+            nanoseconds = min(timeit.repeat(call, number=1000)) * 1e6 / count
+            yield f"`{loop.__name__}`", code.count("mulpd"), widest, f"{nanoseconds:.1f}"
+
+    def cluster(self) -> Rows:
+        from distributed import Client, LocalCluster
+
+        yield "Work", "Units of work", "1 thread", "2 threads", "2 Dask workers on this machine"
+        local = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+        with local, Client(local) as client:
+            for family, count, m in LARGEST:
+                market, reports = eg.read_market(self.markets(family, count)), []
+                eg.solve(market, m, jobs=1, progress=lambda *report, to=reports: to.append(report))
+                ways = {"jobs": 1}, {"jobs": 2}, {"executor": client}
+                times = (f"{solve_seconds(market, m, 3, **way):.2f} s" for way in ways)
+                yield label((family, count, m)), len(reports), *times
+
     def public_data(self) -> Rows:
         yield "File", "Question", "Budget", "Time", "Memory", "Status", "Gap in revenue", "Radius"
         runs = [(name, budget, 1, ()) for name, budget in ONE_FACILITY.items()]
@@ -195,14 +228,14 @@ class Benchmark:
             draw_growth(times, self.options.plot)
 
 
-def solve_seconds(market: eg.Market, m: int, **options: object) -> float:
-    """In this process, without start-up: the median of five."""
+def solve_seconds(market: eg.Market, m: int, repeats: int = 5, **options: object) -> float:
+    """In this process, without start-up: the median of several."""
     times = []
-    for _ in range(5):
+    for _ in range(repeats):
         start = time.perf_counter()
         eg.solve(market, m, **options)
         times.append(time.perf_counter() - start)
-    return sorted(times)[2]
+    return sorted(times)[repeats // 2]
 
 
 def draw_growth(times: dict[tuple[str, int], list[float]], path: str) -> None:
@@ -220,7 +253,18 @@ def draw_growth(times: dict[tuple[str, int], list[float]], path: str) -> None:
     figure.savefig(path, dpi=110)
 
 
-PARTS = ("targets", "line", "jobs", "beside_scip", "certificates", "filters", "public_data", "growth")
+PARTS = (
+    "targets",
+    "line",
+    "jobs",
+    "beside_scip",
+    "certificates",
+    "filters",
+    "vectorisation",
+    "cluster",
+    "public_data",
+    "growth",
+)
 
 
 def main() -> None:

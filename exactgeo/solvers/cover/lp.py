@@ -73,12 +73,12 @@ class CoveringLP:
         """None if HiGHS fails: the search then branches without advice."""
         from highspy import HighsModelStatus
 
-        highs, status, seconds = self._highs, HighsModelStatus.kTimeLimit, 0.5
-        while status == HighsModelStatus.kTimeLimit:
+        highs, status, pivots = self._highs, HighsModelStatus.kIterationLimit, 2**12
+        while status == HighsModelStatus.kIterationLimit:
             self._watch.check()
-            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # the limit is cumulative
+            highs.setOptionValue("simplex_iteration_limit", pivots)  # not seconds, so that runs repeat
             highs.run()
-            status, seconds = highs.getModelStatus(), seconds * 1.2
+            status, pivots = highs.getModelStatus(), min(pivots * 5 // 4, 2**30)
         solution = highs.getSolution()
         duals, values = np.array(solution.row_dual), np.array(solution.col_value[: self._cells])
         if status != HighsModelStatus.kOptimal or len(duals) < self._first_branch:

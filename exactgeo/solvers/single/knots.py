@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from gmpy2 import mpq
@@ -35,15 +36,32 @@ class Knot:
     stale: int  # spatial splits since a customer was last decided
 
 
+class Lifts:
+    """Groups at their top price. The many knots around one optimum all ask for the same group."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._recent = lru_cache(maxsize=32)(self._lift)
+
+    def __call__(self, rows: Rows) -> tuple[Plan, list[list[int]]]:
+        """The plan that serves the rows, and who is lost in each case of its conflict."""
+        return self._recent(np.sort(rows).tobytes())
+
+    def _lift(self, key: bytes) -> tuple[Plan, list[list[int]]]:
+        rows = np.frombuffer(key, np.intp)
+        top = group_top(self.problem.frame, rows)
+        plan = Plan.of(top.price, self.problem.demand_of(rows), [top])
+        return plan, lost_in_each_case(self.problem.market, top, top.basis)
+
+
 class Untangler:
     """Closes knots, and keeps the best plan that it meets on the way."""
 
-    def __init__(self, problem: Problem, revenue: mpq, watch: Watch) -> None:
+    def __init__(self, lifts: Lifts, revenue: mpq, watch: Watch) -> None:
         self.revenue = revenue  # proven reachable
         self.plan: Plan | None = None
         self.conflicts: list[Record] = []
-        self._problem, self._watch = problem, watch
-        self._tops: dict[bytes, GroupTop] = {}
+        self._problem, self._lifts, self._watch = lifts.problem, lifts, watch
 
     def close(self, knot: Knot) -> bytes:
         """The tree that proves the knot holds nothing better than the best plan."""
@@ -61,12 +79,12 @@ class Untangler:
                 knot = self._decide_exactly(knot)
             if self._is_dead(knot):
                 return b".", []
-            top = self._lift(np.sort(np.append(knot.sure, knot.undecided)))
+            top, losses = self._lift(np.append(knot.sure, knot.undecided))
             if self._is_dead(knot):
                 return b".", []
             cases = [
                 replace(knot, sure=_without(knot.sure, lost), undecided=_without(knot.undecided, lost))
-                for lost in lost_in_each_case(self._problem.market, top, top.basis)
+                for lost in losses
             ]
             if all(map(self._is_dead, cases)) or (exactly and _splitting_is_futile(knot, top)):
                 self.conflicts.append(conflict_record(top, top.basis))
@@ -77,14 +95,11 @@ class Untangler:
         demand_of = self._problem.demand_of
         return bool(knot.high * (demand_of(knot.sure) + demand_of(knot.undecided)) <= self.revenue)
 
-    def _lift(self, rows: Rows) -> GroupTop:
-        key = rows.tobytes()
-        if key not in self._tops:
-            top = self._tops[key] = group_top(self._problem.frame, rows)
-            plan = Plan.of(top.price, self._problem.demand_of(rows), [top])
-            if plan.revenue > (self.revenue if self.plan is None else self.plan.revenue):
-                self.plan, self.revenue = plan, max(self.revenue, plan.revenue_below)
-        return self._tops[key]
+    def _lift(self, rows: Rows) -> tuple[GroupTop, list[list[int]]]:
+        plan, losses = self._lifts(rows)
+        if plan.revenue > (self.revenue if self.plan is None else self.plan.revenue):
+            self.plan, self.revenue = plan, max(self.revenue, plan.revenue_below)
+        return plan.tops[0], losses
 
     def _decide_exactly(self, knot: Knot) -> Knot:
         half, sure, undecided = knot.side / 2, [], []

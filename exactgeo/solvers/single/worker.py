@@ -19,10 +19,10 @@ from exactgeo.geometry.predicates import Site
 from exactgeo.model.steps import Record
 from exactgeo.model.watch import Watch
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.solvers.plans import Plan, lift
+from exactgeo.solvers.plans import Plan
 from exactgeo.solvers.problem import Problem
 from exactgeo.solvers.single.clusters import SIZE, Clusters
-from exactgeo.solvers.single.knots import Knot, Untangler
+from exactgeo.solvers.single.knots import Knot, Lifts, Untangler
 
 
 @dataclass(frozen=True)
@@ -58,17 +58,28 @@ class BoxWorker:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.revenue_unit = problem.frame.price * problem.weights.unit
+        self._lifts, self._clustering = Lifts(problem), threading.Lock()
         self._rooms: dict[int, tuple[Floats, NDArray[np.int64]]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return BoxWorker, (self.problem,)
 
     def __call__(self, request: BoxRequest, watch: Watch) -> BoxOutcome:
+        self._prepare()
         if not request.box.knotted:
             return self._search(request)
-        untangler = Untangler(self.problem, request.revenue, watch)
+        untangler = Untangler(self._lifts, request.revenue, watch)
         tree = untangler.close(self._knot(request.box))
         return BoxOutcome(boxes_record(tree, untangler.conflicts), [], untangler.plan)
+
+    def _prepare(self) -> None:
+        """The first thread to come builds the clusters, and meanwhile the second loads the compiled code."""
+        if self._clustering.locked():
+            from exactgeo.solvers.single import kernel
+
+            kernel.classify(np.empty((4, 0)), np.empty(0, np.int64), 0, 0, np.zeros(8), np.empty(0, np.uint8))
+        with self._clustering:
+            _ = self._clusters
 
     def _search(self, request: BoxRequest) -> BoxOutcome:
         from exactgeo.solvers.single import kernel  # numba loads slowly, so not in the caller's thread
@@ -91,11 +102,11 @@ class BoxWorker:
         text[np.flatnonzero(text == ord("?"))[[box.bound <= best for box in boxes]]] = ord(".")
         return BoxOutcome(boxes_record(text.tobytes()), [box for box in boxes if box.bound > best], plan)
 
-    def _lift(self, x: float, y: float, price: float) -> Plan | None:
+    def _lift(self, x: float, y: float, price: float) -> Plan:
         """The winners at this point, served at their top price."""
         frame, knot = self.problem.frame, self._knot(Box(x, y, 0, price, 0, 0))
         signs = nearest_signs(frame, [Site.at(knot.x, knot.y)], RealAlgebraic(knot.low), knot.undecided)[1]
-        return lift(self.problem, [np.append(knot.sure, knot.undecided[signs != OVER])])
+        return self._lifts(np.append(knot.sure, knot.undecided[signs != OVER]))[0]
 
     def _knot(self, box: Box) -> Knot:
         from exactgeo.solvers.single import kernel
