@@ -45,7 +45,8 @@ class Cluster:
         return _DaskCrew(self, self.client.submit(_unpack, packed.getvalue(), self._sent, pure=False), watch)
 
     def size(self) -> int:
-        return self._jobs or max(1, sum(self.client.nthreads().values()))
+        """Two units for each thread, so that the next is there when one ends."""
+        return self._jobs or max(1, 2 * sum(self.client.nthreads().values()))
 
 
 _COLUMNS = ("x", "y", "demand", "budget", "travel_cost")
