@@ -33,7 +33,7 @@ def draw_revenue(scene: Scene, ax: Axes) -> None:
         prices, ceiling = _envelope(scene, factor, bound)
         ax.fill_between(prices, ceiling, color="#E9EDF1", lw=0, zorder=1, alpha=0.8)
         ax.plot(prices, ceiling, color=MUTED, lw=0.9, zorder=2, label="proven bound for any places")
-        end = max(end, prices[ceiling > 0].max(initial=0))
+        end = max(end, float(prices[ceiling > 0].max(initial=0)))
     elif solution.upper_bound != solution.revenue:
         ax.axhline(bound, color=MUTED, lw=0.9, label="proven upper bound")
     if solution.price is not None:

@@ -32,8 +32,7 @@ def scan(texts: Texts) -> Scan:
         block = _scan_block(texts.take(rows), trimmed=False)
         if not block.plain.all():
             block = _scan_block(texts.take(rows), trimmed=True)
-        for target, part in zip(whole, block, strict=True):
-            target[rows] = part
+        whole.plain[rows], whole.mantissas[rows], whole.places[rows], whole.marks[rows] = block
     return whole
 
 
