@@ -28,7 +28,7 @@ def draw_revenue(scene: Scene, ax: Axes) -> None:
         return
     prices, revenues = _at_these_places(scene, factor)
     ax.plot(prices, revenues, color=COLOURS[0], lw=1.4, zorder=3, label="at these places")
-    bound, end = scale(solution.upper_bound), prices.max(initial=0)
+    bound, end = scale(solution.upper_bound), float(prices.max(initial=0))
     if solution.question.price is None and not solution.question.serve_all:
         prices, ceiling = _envelope(scene, factor, bound)
         ax.fill_between(prices, ceiling, color="#E9EDF1", lw=0, zorder=1, alpha=0.8)
