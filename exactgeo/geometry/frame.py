@@ -126,13 +126,11 @@ def _ratio(top: Column, bottom: Column, factor: mpq) -> Floats:
 
 
 def _price_ceiling(market: Customers, buyers: Rows) -> mpq:
-    """The highest budget / demand, or very little more."""
+    """The highest budget / demand. Floats rule out the rows that are surely below it."""
     budget, demand = market.budget.take(buyers), market.demand.take(buyers)
     if not len(buyers) or not budget.max():
         return mpq(0)
-    scale = budget.max() / demand.max()
-    highest = _ratio(budget, demand, 1 / scale).max()
-    if np.isnan(highest):
-        return max(b / d for b, d in zip(budget, demand, strict=True))
-    mantissa, exponent = np.frexp(highest * (1 + MARGIN))
-    return scale * mpq(int(np.ceil(mantissa * 2**20)), 2**20) * mpq(2) ** int(exponent)
+    limits = _ratio(budget, demand, demand.max() / budget.max())
+    rows = np.flatnonzero(~(limits < limits.max() * (1 - MARGIN)))
+    pairs = set(zip(budget.numerators[rows].tolist(), demand.numerators[rows].tolist(), strict=True))
+    return max(mpq(b, d) for b, d in pairs) * demand.denominator / budget.denominator

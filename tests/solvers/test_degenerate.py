@@ -99,6 +99,12 @@ def test_a_fraction_beside_a_number_near_the_integer_limit():
     assert eg.solve(eg.Market(x=[0, 1], y=[0, 0], budget=["1/7", "900000000000000000"])).revenue == 9 * 10**17
 
 
+def test_customers_too_far_apart_to_share_need_no_conflicts():
+    result = proven([(100 * x, 100 * y, 3, 7, 1) for x, y, *_ in market("lattice", 400)], 1)
+    assert result.revenue == 7
+    assert not any(b'"point"' in line for line in result.certificate.lines())
+
+
 def test_serving_all_may_be_impossible():
     customers = market_of([(0, 0, 1, 1, 1), (9, 0, 1, 1, 1), (0, 9, 1, 1, 1)])
     result = eg.solve(customers, 2, serve_all=True, certificate=True)

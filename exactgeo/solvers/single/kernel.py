@@ -189,6 +189,7 @@ def search(
     count: int,
     sure: int,
     excess: int,
+    harmless: int,
     root: Floats,
     best: float,
     optimism: float,
@@ -201,8 +202,8 @@ def search(
 
     The first `count` columns of `data` (x, y, reach, slope) and of `weight` are the customers in doubt,
     and the rest is working room. A weight of `sure` wins besides. Together the weights overstate the
-    demands by at most `excess`. Returns the tree, the open boxes and their order in it, the best
-    (proven revenue, x, y, price) and the tests made.
+    demands by at most `excess`. A weight of `harmless` cannot beat the best at any price. Returns the
+    tree, the open boxes and their order in it, the best (proven revenue, x, y, price) and the tests made.
     """
     boxes, state = np.empty((_STACK, 8)), np.zeros((_STACK, 5), np.int64)
     box, here, touching = np.empty(8), np.empty(5, np.int64), np.empty(8, np.int64)
@@ -257,6 +258,9 @@ def search(
         slots[slot], kinds[nodes] = nodes, kind
         slots[8 * nodes : 8 * nodes + 8] = 0
         here[_START], here[_END], here[_SLOT], here[_DEPTH] = end, end + kept, 8 * nodes, depth + 1
+        for child in range(8):
+            if here[_SURE] + touching[child] <= harmless:
+                touching[child] = -here[_SURE]
         top = _push_children(boxes, state, top, box, here, kind, touching, best)
         nodes += 1
     order = np.empty(opens, np.int64)

@@ -89,6 +89,7 @@ class BoxWorker:
             *self._load(in_doubt),
             int(self._clusters.totals[winning].sum()),
             self.problem.weights.excess,
+            int(request.revenue // self.revenue_unit),
             np.array(astuple(request.box), float),
             float(request.revenue / self.revenue_unit) * (1 - MARGIN),
             request.optimism,
