@@ -37,8 +37,8 @@ def check_bytes(data):
         (b'{"format":1e999999999}', "not an integer"),
         (b'{"format":NaN}', "not an integer"),
         (b'{"format":1,"format":2}', "repeats a key"),
-        (gzip.compress(SAMPLE)[:-30], "damaged or cut short"),
-        (gzip.compress(SAMPLE)[:-8] + bytes(8), "damaged or cut short"),
+        (gzip.compress(SAMPLE, mtime=0)[:-30], "damaged or cut short"),
+        (gzip.compress(SAMPLE, mtime=0)[:-8] + bytes(8), "damaged or cut short"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
