@@ -125,6 +125,7 @@ def test_a_run_cut_short_proves_its_wider_bound(question, collinear):
 @pytest.mark.parametrize("collinear", [False, True])
 def test_no_gap_between_price_steps_is_too_small(collinear):
     rows = random_rows(random.Random(5), 12, collinear)
+    rows.append((*rows[0][:2], 1, 20, 1))  # someone can pay more than the optimal price, so a step passes it
     result = eg.solve(market_of(rows), 2, certificate=True, jobs=1)
     original, demand = records_of(result.certificate), sum(row[2] for row in rows)
     assert any("above" in step for step in original[1:])
