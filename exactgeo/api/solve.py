@@ -18,7 +18,7 @@ from exactgeo.errors import InputError
 from exactgeo.files import PathLike, check_writable
 from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
-from exactgeo.model.watch import Watch
+from exactgeo.model.watch import Share, Watch
 from exactgeo.plans.rounding import MAX_ROUNDING_DIGITS
 from exactgeo.solvers.crew import Hire, Threads
 from exactgeo.solvers.uniform import solve_and_certify, solve_uniform
@@ -98,7 +98,7 @@ def solve_each(
 
     def answer(index: int) -> Result:
         turns_left = -(-(len(questions) - index) // lanes)
-        return run.answer(questions[index], watch.part(1 / turns_left))
+        return run.answer(questions[index], Share(watch, 1 / turns_left, on_progress=progress))
 
     with _watching(time_limit, progress) as watch, ThreadPoolExecutor(lanes) as pool:
         return list(pool.map(answer, range(len(questions))))

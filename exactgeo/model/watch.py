@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 import time
 from collections.abc import Callable
 from typing import Literal
@@ -22,20 +21,14 @@ class Watch:
     ) -> None:
         self._deadline = float("inf") if seconds is None else time.monotonic() + seconds
         self._on_progress = on_progress
-        self._interrupt = threading.Event()
+        self._interrupted = False
 
     def interrupt(self) -> None:
-        self._interrupt.set()
-
-    def part(self, share: float) -> Watch:
-        """A watch with this share of the time that is left, interrupted together with this one."""
-        part = Watch(self.seconds_left * share, self._on_progress)
-        part._interrupt = self._interrupt
-        return part
+        self._interrupted = True
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self._interrupt.is_set() else max(0.0, self._deadline - time.monotonic())
+        return 0.0 if self._interrupted else max(0.0, self._deadline - time.monotonic())
 
     @property
     def stopped(self) -> bool:
@@ -44,7 +37,7 @@ class Watch:
     @property
     def reason(self) -> Literal["time_limit", "interrupted"]:
         """The status of a run that was stopped."""
-        return "interrupted" if self._interrupt.is_set() else "time_limit"
+        return "interrupted" if self._interrupted else "time_limit"
 
     def check(self) -> None:
         if self.stopped:
@@ -54,3 +47,25 @@ class Watch:
         """Both figures are for display and may be rounded."""
         if self._on_progress is not None:
             self._on_progress(revenue, upper_bound)
+
+
+class Share(Watch):
+    """Part of the time that a watch has left. It stops with the whole, and has its own listener or none."""
+
+    def __init__(
+        self,
+        whole: Watch,
+        share: float,
+        at_most: float = float("inf"),
+        on_progress: Callable[[mpq, mpq], None] | None = None,
+    ) -> None:
+        super().__init__(min(whole.seconds_left * share, at_most), on_progress)
+        self._whole = whole
+
+    @property
+    def seconds_left(self) -> float:
+        return min(super().seconds_left, self._whole.seconds_left)
+
+    @property
+    def reason(self) -> Literal["time_limit", "interrupted"]:
+        return self._whole.reason

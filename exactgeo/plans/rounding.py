@@ -15,7 +15,7 @@ from exactgeo.model.customers import Customers
 from exactgeo.model.solution import LOST, Facility, Solution
 from exactgeo.numbers.algebraic import RealAlgebraic
 from exactgeo.numbers.parse import MAX_DIGITS
-from exactgeo.plans.decimals import exact_text, magnitude, power_of_ten, round_down
+from exactgeo.numbers.short_decimals import exact_text, magnitude, power_of_ten, round_down
 from exactgeo.plans.limits import Buyers, Indices
 from exactgeo.plans.spots import Point, any_spot, nearby_spot, spot_with_room
 

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from exactgeo.geometry.top_price import top_price
 from exactgeo.model.solution import Facility
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.plans.decimals import round_to_places
+from exactgeo.numbers.short_decimals import round_to_places
 from exactgeo.plans.limits import Buyers, Limits
 
 Point = tuple[mpq, mpq]

@@ -20,7 +20,7 @@ from exactgeo.files import PathLike, write_whole
 from exactgeo.io.write.table import as_float
 from exactgeo.model.column import Column
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.plans.decimals import exact_text, magnitude, power_of_ten
+from exactgeo.numbers.short_decimals import exact_text, magnitude, power_of_ten
 from exactgeo.plans.limits import Floats
 
 # After Okabe and Ito, whose colours stay apart for colour-blind readers.

@@ -71,9 +71,8 @@ def _envelope(scene: Scene, factor: float, bound: float) -> tuple[Floats, Floats
     solution = scene.solution
     if solution.envelope:
         starts = np.array([scene.price_scale(price) for price, _ in solution.envelope])
-        demands = np.array(
-            [as_float(demand / solution.market.demand.max()) for _, demand in solution.envelope]
-        )
+        largest = solution.market.demand.max()
+        demands = np.array([as_float(demand / largest) for _, demand in solution.envelope])
     else:  # even a facility at every door wins only those who can pay the price
         starts, demands = _staircase(scene.top, scene.weight)
     kept = np.unique(np.linspace(0, len(starts) - 1, _MOST_STAIRS).astype(int))

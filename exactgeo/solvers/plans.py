@@ -15,6 +15,7 @@ from exactgeo.geometry.predicates import Site
 from exactgeo.model.steps import Group, StepRequest
 from exactgeo.model.watch import Watch
 from exactgeo.numbers.algebraic import RealAlgebraic
+from exactgeo.numbers.short_decimals import magnitude, power_of_ten
 from exactgeo.solvers.problem import Problem
 
 
@@ -90,7 +91,7 @@ def place(problem: Problem, plan: Plan) -> list[Site]:
             sites.append(top.site)
             continue
         room = _lower_bound_of_gap(top.price, plan.price) / steepest
-        grid = _power_of_ten_below(min(room, problem.frame.side / 10**4))
+        grid = power_of_ten(magnitude(min(room, problem.frame.side / 10**4)))
         x, y = (round(approximate(c, top.price, grid / 8) / grid) * grid for c in (top.site.x, top.site.y))
         sites.append(Site.at(x, y))
     return sites
@@ -101,10 +102,3 @@ def _lower_bound_of_gap(high: RealAlgebraic, low: RealAlgebraic) -> mpq:
     while (gap := high.enclosure(bits)[0] - low.enclosure(bits)[1]) <= 0:
         bits *= 2
     return gap
-
-
-def _power_of_ten_below(value: mpq) -> mpq:
-    power = mpq(10) ** (value.numerator.num_digits() - value.denominator.num_digits() + 2)
-    while power > value:
-        power /= 10
-    return power

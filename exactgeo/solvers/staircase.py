@@ -59,7 +59,7 @@ class _Staircase:
         self._stairs = [_Stair(mpq(0), problem.weights.total)]
         self._end = _Stair(problem.frame.price, mpq(0))
         self._open = [(self._stairs[0], self._end)]
-        self._running: dict[int, tuple[_Stair, mpq]] = {}
+        self._running: dict[int, _Stair] = {}
         self._drop_closed_gaps()
 
     def hand_out(self, crew: Crew) -> bool:
@@ -70,19 +70,19 @@ class _Staircase:
                     return True
                 if not stair.busy and (request := next_step(stair, following)):
                     stair.busy = True
-                    self._running[id(request)] = stair, stair.bound
+                    self._running[id(request)] = stair
                     crew.start(request)
         return bool(self._running)
 
     def take_in(self, request: StepRequest, outcome: StepOutcome, plan: Plan | None) -> None:
-        origin, bound_before = self._running.pop(id(request))
+        origin = self._running.pop(id(request))
         origin.busy = False
         if plan is not None and plan.revenue > self._plan.revenue:
             self._plan, self.revenue = plan, plan.revenue_below
-        elif request.above is not None and outcome.bound >= bound_before:
-            origin.exhausted = self._plan.revenue == request.above * bound_before
+        elif request.above is not None and request.beat is not None and outcome.bound >= request.beat:
+            origin.exhausted = self._plan.revenue == request.above * request.beat
         stair = _Stair(request.price, outcome.bound, hint=outcome.hint)
-        if request.above is None or outcome.bound < bound_before:
+        if request.above is None or outcome.bound < request.beat:
             if request.above is not None:
                 stair.start = self._problem.frame.bracket(request.above)[1]
             stair.step = self._log.add(step_record(request, outcome))

@@ -37,11 +37,11 @@ def solve_uniform(
 
 
 def solve_and_certify(
-    market: Customers, question: Question, watch: Watch, hire: Hire = Threads, on_line: bool = True
+    market: Customers, question: Question, watch: Watch, hire: Hire = Threads
 ) -> tuple[Solution, Certificate]:
     problem = Problem.of(market, question)
     with closing(ProofLog(True)) as log:
-        finding = _search(problem, hire, log, watch, on_line)
+        finding = _search(problem, hire, log, watch, on_line=True)
         solution, sites = _solution(problem, finding, watch)
         return solution, log.certificate(header(problem, solution, sites), finding.steps)
 

@@ -17,7 +17,7 @@ from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility, Status
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.plans.decimals import exact_text
+from exactgeo.numbers.short_decimals import exact_text
 from exactgeo.verdict.earnings import Earnings
 from exactgeo.verdict.plan import Plan
 from exactgeo.verdict.repair import Repair, repair

@@ -13,7 +13,7 @@ from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.plans.decimals import power_of_ten
+from exactgeo.numbers.short_decimals import power_of_ten
 from exactgeo.plans.limits import Limits, descending_clusters
 from exactgeo.verdict.earnings import Earnings
 

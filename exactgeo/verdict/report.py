@@ -16,7 +16,7 @@ from exactgeo.io.write.wording import (
     shortfall,
     text_table,
 )
-from exactgeo.plans.decimals import exact_text, round_down
+from exactgeo.numbers.short_decimals import exact_text, round_down
 from exactgeo.verdict.judge import Judgement
 from exactgeo.verdict.repair import Repair
 

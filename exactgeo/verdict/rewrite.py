@@ -13,7 +13,7 @@ from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.solution import LOST, Facility
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.plans.decimals import exact_text
+from exactgeo.numbers.short_decimals import exact_text
 from exactgeo.plans.limits import Buyers, Limits
 from exactgeo.plans.rounding import RoundedPlan, Rounder
 from exactgeo.verdict.earnings import Earnings

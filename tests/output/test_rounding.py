@@ -8,7 +8,7 @@ from gmpy2 import mpq
 import exactgeo as eg
 from exactgeo.model.question import Question
 from exactgeo.model.solution import Facility, Solution
-from exactgeo.plans.decimals import exact_text, magnitude
+from exactgeo.numbers.short_decimals import exact_text, magnitude
 from tests.output.plain import affords, crowded, rows_of
 
 

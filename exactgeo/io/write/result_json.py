@@ -13,8 +13,8 @@ from exactgeo.model.question import Question
 from exactgeo.model.solution import Status
 from exactgeo.numbers.algebraic import RealAlgebraic
 from exactgeo.numbers.parse import parse_rational
+from exactgeo.numbers.short_decimals import exact_text
 from exactgeo.plans.answer import Answer, ServingFacility, Winners
-from exactgeo.plans.decimals import exact_text
 from exactgeo.plans.rounding import RoundedPlan
 
 FORMAT = "exactgeo-result/1"

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from exactgeo.model.question import Question
 from exactgeo.numbers.algebraic import RealAlgebraic
-from exactgeo.plans.decimals import exact_text, magnitude, round_to_places
+from exactgeo.numbers.short_decimals import exact_text, magnitude, round_to_places
 
 _LONGEST_EXACT_FORM = 160
 _LONGEST_ID = 40

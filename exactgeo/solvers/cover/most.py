@@ -37,10 +37,7 @@ class _Step:
             self._relax()
         relaxation, beat = self._relaxation, self._request.beat
         groups = self._good_groups()
-        bound, proof = (
-            self._bound(),
-            self._proof({"tree": quadtree.spell(relaxation.bound.tree)[0].tobytes()}),
-        )
+        bound, proof = self._bound(), self._proof_by_relaxation()
         if beat is None:
             return StepOutcome(bound, proof, groups if self._may_improve(groups) else [], relaxation.carry())
         if any(self._setting.obstacle(group) for group in groups):
@@ -128,6 +125,11 @@ class _Step:
             if cells.heaviest <= heaviest:
                 return cells
             heaviest = cells.heaviest
+
+    def _proof_by_relaxation(self) -> Record:
+        if not self._setting.proving:
+            return {}
+        return self._proof({"tree": quadtree.spell(self._relaxation.bound.tree)[0].tobytes()})
 
     def _proof(self, tree: Record) -> Record:
         if not self._setting.proving:

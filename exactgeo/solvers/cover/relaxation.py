@@ -91,8 +91,6 @@ class Relaxation:
             self.bound = self.priced
         self._move_centre(shares, rest + m * heaviest, rest + m * level)
         self._renew_cells(weighs, sites)
-        if m == 1:
-            self.covered = float(sites[:, 3].max(initial=level))
 
     def choose_cells(self) -> tuple[Ints, int]:
         """Good cells for the m facilities, and their weight."""

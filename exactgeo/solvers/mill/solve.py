@@ -13,7 +13,7 @@ from exactgeo.errors import InputError
 from exactgeo.model.customers import Customers
 from exactgeo.model.question import Question
 from exactgeo.model.solution import LOST, Facility, Solution, Status
-from exactgeo.model.watch import Stopped, Watch
+from exactgeo.model.watch import Share, Stopped, Watch
 from exactgeo.solvers.mill import dynamic, search
 from exactgeo.solvers.mill.bound import ladder_bound
 from exactgeo.solvers.mill.evaluate import MillEvaluation, evaluate
@@ -40,7 +40,7 @@ def solve_mill(market: Customers, question: Question, sites: Sites | None, watch
     _refuse_unsupported(question, sites, line)
     sites = sites or ("line" if line else "plane")
     alone = question.facilities == 1
-    uniform = solve_uniform(market, question, watch if alone else _Share(watch, 0.6))
+    uniform = solve_uniform(market, question, watch if alone else Share(watch, 0.6))
     incumbent = _start_from(uniform, line, watch)
     with suppress(Stopped):
         if alone:
@@ -48,7 +48,7 @@ def solve_mill(market: Customers, question: Question, sites: Sites | None, watch
         elif not incumbent.is_optimal:
             single = uniform  # its bound holds for one facility too, and will do if time is short
             if uniform.status == "optimal" and not watch.stopped:
-                single = solve_uniform(market, Question(), _Share(watch, 0.2))
+                single = solve_uniform(market, Question(), Share(watch, 0.2))
             incumbent.limit(ladder_bound(single, uniform))
             if sites == "line" and line:
                 _solve_line(incumbent, question.facilities, line, watch)
@@ -82,18 +82,6 @@ def _status(incumbent: Incumbent, watch: Watch, can_prove: bool) -> Status:
     return "feasible"
 
 
-class _Share(Watch):
-    """Part of the time that is left. It stops with the whole, and keeps its own progress to itself."""
-
-    def __init__(self, whole: Watch, share: float, at_most: float = float("inf")) -> None:
-        super().__init__(min(whole.seconds_left * share, at_most))
-        self._whole = whole
-
-    @property
-    def seconds_left(self) -> float:
-        return min(super().seconds_left, self._whole.seconds_left)
-
-
 def _start_from(uniform: Solution, line: Line | None, watch: Watch) -> Incumbent:
     plan = [replace(facility, price=uniform.price) for facility in uniform.facilities]
     evaluation = MillEvaluation(uniform.assignment, uniform.tight, uniform.revenue)
@@ -119,7 +107,7 @@ def _search_plane(incumbent: Incumbent, count: int, line: Line | None, watch: Wa
     if line:  # the line's plan is a better start, but its bound says nothing here
         on_line = Incumbent(incumbent.market, incumbent.facilities, incumbent.evaluation, Watch())
         with suppress(Stopped):
-            _solve_line(on_line, count, line, _Share(watch, 0.5, _SECONDS_FOR_A_START))
+            _solve_line(on_line, count, line, Share(watch, 0.5, _SECONDS_FOR_A_START))
         incumbent.keep(on_line.facilities, on_line.evaluation)
     if not incumbent.is_optimal:
         improve(incumbent, count, None, _shakes(len(incumbent.market), count), watch)
