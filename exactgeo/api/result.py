@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -36,27 +36,7 @@ if TYPE_CHECKING:
     from exactgeo.plot.scene import Scene
 
 
-Class = TypeVar("Class")
-
-_POSITIONAL = (
-    "status", "price", "revenue", "upper_bound", "demand_served", "facilities", "winners", "tight",
-    "rounded", "question", "sites", "customers", "projection", "certificate", "_solution",
-)  # fmt: skip
-
-
-def _with_positional_fields(cls: type[Class]) -> type[Class]:
-    """Callers may rely on this order, and a dataclass would put the fields of its bases first."""
-    by_name = cls.__init__
-
-    def by_position(self: Class, *values: Any, **named: Any) -> None:
-        by_name(self, **dict(zip(_POSITIONAL[: len(values)], values, strict=True)), **named)
-
-    cls.__init__, cls.__match_args__ = by_position, _POSITIONAL  # type: ignore
-    return cls
-
-
 @stored
-@_with_positional_fields
 @dataclass(frozen=True, repr=False)
 class Result(Answer, Outputs):
     """A plan, its exact revenue, and a proven upper bound on the revenue of any plan.

@@ -106,9 +106,8 @@ class ServingFacility(Facility):
     lat: float | None = None
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
 class Placement:
-    """What the answers to all questions have."""
+    """What the answers to all questions have. Each declares these as fields, in an order of its own."""
 
     status: Status
     facilities: tuple[ServingFacility, ...]  # the existing ones first
@@ -116,21 +115,29 @@ class Placement:
     tight: tuple[str, ...]  # the winners with no slack
     customers: int
     projection: Projection | None
-    source_crs: str | None = field(default=None, compare=False)
-    warnings: tuple[str, ...] = field(default=(), compare=False)
+    source_crs: str | None
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, repr=False)
 class Answer(Placement):
-    """Everything that a result's JSON holds."""
+    """Everything that a result's JSON holds. Callers may rely on the order of the positional fields."""
 
+    status: Status
     price: RealAlgebraic | None  # None under mill pricing, and without a plan
     revenue: RealAlgebraic
     upper_bound: RealAlgebraic
     demand_served: RealAlgebraic
+    facilities: tuple[ServingFacility, ...]
+    winners: Winners
+    tight: tuple[str, ...]
     rounded: RoundedPlan | None
     question: Question
     sites: Literal["line", "plane"] | None  # where mill pricing allowed facilities
+    customers: int
+    projection: Projection | None
+    source_crs: str | None = field(default=None, compare=False, kw_only=True)
+    warnings: tuple[str, ...] = field(default=(), compare=False, kw_only=True)
     profit: RealAlgebraic | None = field(default=None, kw_only=True)  # if the question has costs
     # If equal customers must all be served: how far they would travel, and a lower bound on that.
     radius: RealAlgebraic | None = field(default=None, compare=False, kw_only=True)

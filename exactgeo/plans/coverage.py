@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 from gmpy2 import mpq
 
 from exactgeo.geometry.discs import centre_market, covering_market
+from exactgeo.model.customers import Projection
 from exactgeo.model.radius import RadiusQuestion, RadiusSolution
-from exactgeo.model.solution import Solution
+from exactgeo.model.solution import Solution, Status
 from exactgeo.numbers.algebraic import RealAlgebraic
 from exactgeo.numbers.short_decimals import round_down
 from exactgeo.pickles import stored
-from exactgeo.plans.answer import Placement
+from exactgeo.plans.answer import Placement, ServingFacility, Winners
 
 
 @stored
@@ -40,6 +41,15 @@ class CoverAnswer(Placement):
     lower_bound: RealAlgebraic | int | None  # on the radius, or on the number of new facilities
     rounded: RoundedCover | None  # None without a plan
     question: RadiusQuestion
+    _: KW_ONLY
+    status: Status
+    facilities: tuple[ServingFacility, ...]
+    winners: Winners
+    tight: tuple[str, ...]
+    customers: int
+    projection: Projection | None
+    source_crs: str | None = field(default=None, compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def unit(self) -> str | None:
