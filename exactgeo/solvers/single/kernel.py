@@ -311,12 +311,15 @@ def search(
             opens += 1
             slots[slot] = -opens
             continue
-        slots[slot], kinds[nodes] = nodes, kind
         slots[8 * nodes : 8 * nodes + 8] = 0
         here[_START], here[_END], here[_SLOT], here[_DEPTH] = end, end + kept, 8 * nodes, depth + 1
         for child in range(8):
             if here[_SURE] + touching[child] <= harmless:
                 touching[child] = -here[_SURE]
+        heaviest = here[_SURE] + max(touching[0], touching[1], touching[2], touching[3])
+        if kind & _QUADRANTS and _revenue_above(box[PRICE] + box[RANGE], heaviest) <= best:
+            kind = _QUADRANTS  # they close the box at all its prices, with half as many leaves to check
+        slots[slot], kinds[nodes] = nodes, kind
         top = _push_children(boxes, state, top, box, here, kind, touching, best)
         nodes += 1
     order = np.empty(opens, np.int64)
