@@ -5,7 +5,8 @@ from copy import copy
 import numpy as np
 from gmpy2 import mpq
 
-from exactgeo.checker.market import Array, Market, Point
+from exactgeo.checker.columns import Array
+from exactgeo.checker.market import Market, Point
 from exactgeo.checker.records import Value, require
 
 _MOVABLE = {"facilities", "price", "serve_all", "existing", "target", "covering"}  # keys of a question

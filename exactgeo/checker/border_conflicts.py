@@ -6,7 +6,8 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.checker.claim import Range
-from exactgeo.checker.market import Array, Point, slack_sign
+from exactgeo.checker.columns import Array
+from exactgeo.checker.market import Point, slack_sign
 from exactgeo.checker.polygons import Segment, foot
 from exactgeo.checker.records import Value, require
 from exactgeo.checker.region import Region, Square

@@ -6,9 +6,9 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.checker.claim import Claim
+from exactgeo.checker.columns import Array
 from exactgeo.checker.conflicts import Conflict
 from exactgeo.checker.grid import Boxes, Grid
-from exactgeo.checker.market import Array
 from exactgeo.checker.records import MAX_OPEN_BOXES, MAX_OPEN_LEVEL, Value, require
 from exactgeo.checker.roots import Root
 from exactgeo.checker.trees import Batch, Tree, walk
@@ -24,7 +24,7 @@ class BoxProof:
         alone = claim.facilities == 1 and not claim.existing
         require(alone and claim.price is None and not claim.serve_all, "boxes cannot answer this question")
         self.claim, market = claim, claim.market
-        self.grid = Grid(claim, market.buyers, mpq(0), claim.frame.price)
+        self.grid = Grid(claim, market.buyers, market.multiples, mpq(0), claim.frame.price)
         self.twins: Twins | None = None
         # While memory allows, an open box keeps what the walk knew of it.
         self.open_boxes: deque[Batch | Boxes] = deque([Boxes.whole()])
@@ -44,8 +44,8 @@ class BoxProof:
 
         opened: dict[int, Batch | Boxes] = {}
         claims: set[tuple[Root, int]] = set()
-        root = self._oldest_open_box(afresh=bool(conflicts or shifts))
-        for batch in walk(tree, root, self.grid, market.multiples):
+        root, is_sifted = self._oldest_open_box(afresh=bool(conflicts or shifts))
+        for batch in walk(tree, root, self.grid, is_sifted):
             if self.twins and len(shifted := np.flatnonzero(tree.has("s", batch.nodes))):
                 leaves = batch.take(shifted)
                 self.twins.check(leaves.starts, leaves.rows)
@@ -67,15 +67,15 @@ class BoxProof:
         self._held += _size(box)
         return box
 
-    def _oldest_open_box(self, afresh: bool) -> Batch:
+    def _oldest_open_box(self, afresh: bool) -> tuple[Batch, bool]:
         """Conflicts and shifts ask `afresh` for the customers who cover the box, whom the walk let go."""
         box, market = self.open_boxes.popleft(), self.claim.market
         if isinstance(box, Batch):
             self._held -= _size(box)
             if not afresh:
-                return box
+                return box, True
             box = box.boxes
-        return Batch.of(box, self.grid.near(box, market.buyers), market.multiples)
+        return Batch.of(box, self.grid.near(box, market.buyers), market.multiples), False
 
     def _check_leaves(self, batch: Batch, is_leaf: Array) -> None:
         # Each leaf's highest price, in parts of the frame's, times its demand.

@@ -8,9 +8,9 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.checker.claim import Claim
+from exactgeo.checker.columns import Array
 from exactgeo.checker.frame import TICKS
 from exactgeo.checker.grid import Boxes
-from exactgeo.checker.market import Array
 from exactgeo.checker.records import MAX_DEPTH, Value, require
 
 

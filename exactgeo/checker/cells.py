@@ -8,9 +8,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.checker.claim import Range
+from exactgeo.checker.columns import Array
 from exactgeo.checker.conflicts import Conflict
 from exactgeo.checker.grid import Boxes, Grid
-from exactgeo.checker.market import Array, Market, summable
+from exactgeo.checker.market import Market, summable
 from exactgeo.checker.records import MAX_DEPTH, Value, require
 from exactgeo.checker.trees import Batch, Tree, portions, ranges, walk
 
@@ -43,7 +44,7 @@ class Cells:
     def _cell(self, cell: int) -> Array:
         return self.members[self.starts[cell] : self.starts[cell + 1]]
 
-    def check_holders(self, record: Value, tree: Tree, grid: Grid) -> None:
+    def check_holders(self, record: Value, tree: Tree, prices: Range) -> None:
         """A cell holds a leaf if as many of its members touch the leaf as do customers in play.
 
         Those whom the cases above the leaf lose count on neither side.
@@ -52,19 +53,21 @@ class Cells:
         require(len(holders) == len(heavy), "each heavy leaf needs one holder")
         size, lost = self.market.size, tree.lost_at()
         ones, lost_pairs = np.ones(size, np.int64), [node * size + row for node in lost for row in lost[node]]
-        for batch in walk(tree, Batch.of(Boxes.whole(), self.in_play, ones), grid, ones):
+        grid = Grid(prices.claim, self.in_play, ones, prices.price, mpq(0))
+        for batch in walk(tree, Batch.of(Boxes.whole(), self.in_play, ones), grid):
             leaves = np.flatnonzero(tree.has("h", batch.nodes))
             cells = holders[heavy.searchsorted(batch.nodes[leaves])]
             for some in portions(self.starts, cells):
-                starts, places = ranges(self.starts[cells[some]], self.starts[cells[some] + 1])
+                starts, rows = ranges(self.members, self.starts[cells[some]], self.starts[cells[some] + 1])
                 if lost:
                     kept = ~np.isin(
-                        batch.nodes[leaves[some]].repeat(np.diff(starts)) * size + self.members[places],
+                        batch.nodes[leaves[some]].repeat(np.diff(starts)) * size + rows,
                         lost_pairs,
                     )
-                    starts, places = np.flatnonzero(kept).searchsorted(starts), places[kept]
+                    starts, rows = np.flatnonzero(kept).searchsorted(starts), rows[kept]
                 boxes = batch.boxes.take(leaves[some])
-                missed = grid.sift(boxes, 0 * boxes.level, starts, self.members[places], ones)[0][0]
+                uncut = 0 * boxes.level
+                missed = grid.sift(boxes, uncut, uncut[0], starts, rows)[0][0]
                 is_held = np.diff(starts) - missed == batch.totals[leaves[some]]
                 require(is_held.all(), "a customer touches a leaf but is not in its cell")
 

@@ -9,9 +9,10 @@ import numpy as np
 from gmpy2 import isqrt, mpq
 
 from exactgeo.checker.bands import close_bands
+from exactgeo.checker.columns import Array
 from exactgeo.checker.frame import Frame
 from exactgeo.checker.header import ZERO, Header
-from exactgeo.checker.market import Array, Market, Point
+from exactgeo.checker.market import Market, Point
 from exactgeo.checker.records import Value, require
 from exactgeo.checker.region import REGION_KEYS, Region
 from exactgeo.checker.roots import Root
@@ -79,7 +80,7 @@ class Claim(Header):
         return self.upper_bound.compare((price - self.unit_cost) * demand - self.opening_cost * opened) >= 0
 
     @cached_property
-    def in_ticks(self) -> tuple[Array, Array, Array, Array]:
+    def in_ticks(self) -> tuple[Array, Array, Array]:
         return self.frame.in_ticks(self.market)
 
     @cached_property

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from exactgeo.checker.border_conflicts import BorderConflict
-from exactgeo.checker.market import Array, Market, slack_sign
+from exactgeo.checker.columns import Array
+from exactgeo.checker.market import Market, slack_sign
 from exactgeo.checker.records import MAX_BOXES, Value, require
 from exactgeo.checker.roots import Poly, Root, minus, times
 

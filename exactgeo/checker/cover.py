@@ -33,9 +33,9 @@ def check_cover(step: Value, prices: Range, quotas: Sequence[Quota]) -> None:
         prices.require_bound(base, "the existing facilities")
         return
     charges = [(quota, fee) for quota, fee in zip(quotas, fees, strict=True) if fee]
-    grid = Grid(claim, rows, prices.price, mpq(0))
+    grid = Grid(claim, weighted, weights, prices.price, mpq(0))
     heaviest, light = 0, []
-    for batch in walk(tree, Batch.of(Boxes.whole(), weighted, weights), grid, weights):
+    for batch in walk(tree, Batch.of(Boxes.whole(), weighted, weights), grid):
         if claim.region:
             _check_region(claim.region, tree, batch)
         leaves = np.flatnonzero((tree.arity[batch.nodes] == 0) & ~tree.has("x", batch.nodes))
@@ -48,7 +48,7 @@ def check_cover(step: Value, prices: Range, quotas: Sequence[Quota]) -> None:
         if is_light.any():
             light.append(int(totals[is_light].max()))
     if cells:
-        cells.check_holders(step["holders"], tree, grid)
+        cells.check_holders(step["holders"], tree, prices)
         anywhere = sum(fee for quota, fee in charges if quota.sign < 0)
         light += [weight + anywhere for weight in cells.split(step["splits"], prices, weights)]
         cells.check_branches(step["branches"], prices)

@@ -8,7 +8,8 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.checker.claim import Claim
-from exactgeo.checker.market import Array, Market
+from exactgeo.checker.columns import Array
+from exactgeo.checker.market import Market
 from exactgeo.checker.records import Value, require
 from exactgeo.checker.roots import Root
 

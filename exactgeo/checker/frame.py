@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from exactgeo.checker.market import Array, Market, whole
+from exactgeo.checker.columns import Array, Column
+from exactgeo.checker.market import Market, whole
 from exactgeo.checker.records import Value, require
 
 BITS = 30
@@ -29,16 +30,20 @@ class Frame:
         require(side > 0, "the frame's side must be positive")
         rows = market.buyers
         for start, values in ((x, market.x[rows]), (y, market.y[rows])):
-            inside = (start <= values) & (values <= start + side)
-            require(inside.all(), "a customer stands outside the frame")
-        is_ceiling = (market.reach[rows] <= market.slope[rows] * price).all()
+            inside = start <= values.min(initial=start) and values.max(initial=start) <= start + side
+            require(inside, "a customer stands outside the frame")
+        is_ceiling = (market.reach[rows] <= market.slopes.map(lambda slope: slope * price)[rows]).all()
         require(is_ceiling, "a customer can pay more than the frame's price")
         return cls(x, y, side, price)
 
-    def in_ticks(self, market: Market) -> tuple[Array, Array, Array, Array]:
-        """Each row's x and y, rounded down, and its exact reach and slope."""
-        scale = TICKS / self.side
+    def in_ticks(self, market: Market) -> tuple[Array, Array, Array]:
+        """Each row's x, y and reach."""
         x, y = (
-            whole((at - start) * scale, 0, TICKS) for at, start in ((market.x, self.x), (market.y, self.y))
+            self.ticks(Column.of(at), start=start) for at, start in ((market.x, self.x), (market.y, self.y))
         )
-        return x, y, market.reach * scale, market.slope * scale
+        return whole(x, 0, TICKS), whole(y, 0, TICKS), self.ticks(market.reaches)
+
+    def ticks(self, lengths: Column, factor: mpq | int = 1, start: mpq | int = 0) -> Array:
+        """Each row's length, less `start` and times `factor`, in ticks that are rounded towards 0."""
+        scale = factor * TICKS / self.side
+        return lengths.map(lambda length: int((length - start) * scale))

@@ -8,7 +8,8 @@ import numpy as np
 from gmpy2 import isqrt, mpq, sign
 
 from exactgeo.checker.claim import Range
-from exactgeo.checker.market import Array, Market, whole
+from exactgeo.checker.columns import Array
+from exactgeo.checker.market import Market, whole
 from exactgeo.checker.records import Value, require
 from exactgeo.checker.roots import minus, times
 
@@ -32,8 +33,8 @@ class Line:
         scale = _TICKS / max(abs(dx), abs(dy))  # ticks in a unit of distance
         # These are in ticks, with an entry for each buyer.
         self.centre = whole(self.along[rows] * isqrt(self.squared_length * scale**2 // 1), 0, 2 * _TICKS)
-        self.reach, self.slope = market.reach[rows] * scale, market.slope[rows] * scale
-        self.steepest = self.slope.max(initial=0)
+        self.reach, self.scale = market.reaches.map(lambda reach: int(reach * scale))[rows], scale
+        self.steepest = market.slope[rows].max(initial=0) * scale
 
     def check(self, step: Value, prices: Range) -> None:
         """Hand shares of the fee along chains of disjoint intervals, so that no point meets more than it."""
@@ -64,8 +65,10 @@ class Line:
         Then the rows that only new facilities can win, by right end, and how many end before each begins.
         """
         price, rows = prices.lowest, self.market.buyers
+        factor = self.scale * price.high
+        lost = self.market.slopes.map(lambda slope: int(slope * factor))[rows]
         # An interval that is cut off holds every customer, and so meets every other, either way.
-        radius = whole(self.reach - self.slope * price.high, -4 * _TICKS, 4 * _TICKS)
+        radius = whole(self.reach - lost, -4 * _TICKS, 4 * _TICKS)
         # An end is within 3 ticks of its guess, plus what the radius can lose over the root's interval.
         margin = min(2 * int(4 + self.steepest * (price.high - price.low) // 1), 15 * _TICKS)
         is_empty = radius < -margin

@@ -5,16 +5,13 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
 
 import numpy as np
 from gmpy2 import gcd, lcm, mpq, sign
-from numpy.typing import NDArray
 
+from exactgeo.checker.columns import Array, Column
 from exactgeo.checker.records import Value, require
 from exactgeo.checker.roots import Poly, Root, minus, times
-
-Array = NDArray[Any]  # of int64 or bool, or of Python objects where numbers may be large
 
 
 class Point:
@@ -46,21 +43,19 @@ class Market:
 
     def __init__(self, columns: Sequence[Sequence[mpq]]) -> None:
         """The columns are x, y, demand, budget and travel cost."""
-        digest = hashlib.sha256()
-        for row in zip(*columns, strict=True):
-            digest.update(",".join(map(str, row)).encode() + b"\n")
-        self.digest = digest.hexdigest()
-        self.x, self.y, self.demand, budget, cost = (np.fromiter(c, object, len(c)) for c in columns)
-        require((cost > 0).all() and (self.demand >= 0).all(), "a travel cost or a demand is out of range")
-        self.reach, self.slope = budget / cost, self.demand / cost
-        self.size = len(cost)
-        self.buyers = np.flatnonzero(self.demand > 0)
-        self.total = sum(self.demand, mpq(0))
-        demands = set(self.demand)
+        x, y, demand, budget, cost = table = [Column.of(column) for column in columns]
+        lines = map(",".join, zip(*(column.map(str).tolist() for column in table), strict=True))
+        self.digest = hashlib.sha256("\n".join([*lines, ""]).encode()).hexdigest()
+        self.size, demands = len(cost.places), demand.values
+        require((cost.values > 0).all() and (demands >= 0).all(), "a travel cost or a demand is out of range")
+        self.reaches, self.slopes = budget / cost, demand / cost
+        self.x, self.y, self.demand = x.by_row(), y.by_row(), demand.by_row()
+        self.reach, self.slope = self.reaches.by_row(), self.slopes.by_row()
         self.demand_gcd = mpq(  # the demands' greatest common divisor
             reduce(gcd, (d.numerator for d in demands)) or 1, reduce(lcm, (d.denominator for d in demands))
         )
-        self.multiples = summable([int(demand) for demand in self.demand / self.demand_gcd])
+        self.multiples = summable(demand.map(lambda d: int(d / self.demand_gcd)).tolist())
+        self.buyers, self.total = np.flatnonzero(self.multiples), self.demand_gcd * int(self.multiples.sum())
 
     def radius(self, row: int, price: mpq) -> mpq:
         return self.reach[row] - self.slope[row] * price
@@ -72,12 +67,12 @@ class Market:
 
     def slack_sign(self, row: int, point: Point, price: Root) -> int:
         """The sign of the row's radius less its distance to the point."""
-        if not self.meets(row, price.low, point.left, point.bottom, point.side):
-            return -1
         x, y = abs(self.x[row] - point.left) + point.side, abs(self.y[row] - point.bottom) + point.side
         least = self.radius(row, price.high)
         if least > 0 and x**2 + y**2 < least**2:
             return 1
+        if not self.meets(row, price.low, point.left, point.bottom, point.side):
+            return -1
         return slack_sign(price, *self.seen_from(point.x, point.y, row))
 
     def seen_from(self, x: Poly, y: Poly, row: int) -> tuple[Poly, Poly, Poly]:

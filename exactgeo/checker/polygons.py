@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 from gmpy2 import mpq, sign
 
+from exactgeo.checker.columns import Array
 from exactgeo.checker.frame import TICKS, Frame
-from exactgeo.checker.market import Array, Point, whole
+from exactgeo.checker.market import Point, whole
 
 Corner = tuple[mpq, mpq]
 Segment = tuple[Corner, Corner]  # a single point if its ends are equal

@@ -9,8 +9,9 @@ from itertools import product
 import numpy as np
 from gmpy2 import mpq
 
+from exactgeo.checker.columns import Array
 from exactgeo.checker.frame import BITS, Frame
-from exactgeo.checker.market import Array, Market, Point
+from exactgeo.checker.market import Market, Point
 from exactgeo.checker.polygons import Corner, Extents, Rings, Segment, along, cross, parts
 from exactgeo.checker.records import Value, require
 

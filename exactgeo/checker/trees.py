@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from exactgeo.checker.border_conflicts import BorderConflict
+from exactgeo.checker.columns import Array
 from exactgeo.checker.conflicts import Conflict, Conflicts
+from exactgeo.checker.frame import BITS
 from exactgeo.checker.grid import UPPER, Boxes, Grid
-from exactgeo.checker.market import Array
 from exactgeo.checker.records import MAX_BOXES, MAX_DEPTH, MAX_PAIRS, Rejected, Value, require
 
 _BATCH = 2**16  # pairs, and eight for each box
+_TALL = BITS + 1  # stands for any number of cuts: the boxes that they make may be smaller than a tick
 
 
 class Tree:
@@ -49,6 +51,7 @@ class Tree:
         self._parents = np.zeros(len(text), np.int64)
         self._parents[self._children[: len(put)]] = inner.repeat(self.arity[inner])
         self.above_conflict, self.above_shift = self.above(cases), self.above(self.nodes("s"))
+        self.height = self._heights()
 
     def has(self, letter: str, nodes: Array | slice = slice(None)) -> Array:
         return self.letters[nodes] == ord(letter)
@@ -77,6 +80,18 @@ class Tree:
             marked[nodes], nodes = True, self._parents[nodes]
         raise Rejected("the tree is too deep")
 
+    def _heights(self) -> Array:
+        """For each node, a bound on the cuts into `parts` along a path down from it. Node -1 has none."""
+        is_half, prices = np.zeros(len(self.letters), bool), self.nodes("p")
+        halves = self.child(prices, np.arange(2)[:, None])
+        is_half[halves[:, self.has("q", halves).all(axis=0)]] = True
+        height, nodes = np.zeros(len(self.letters) + 1, np.int8), np.flatnonzero((self.arity > 0) & ~is_half)
+        for cuts in (1, 2, 3, _TALL):
+            height[nodes], nodes = cuts, self._parents[nodes]
+            nodes = np.where(is_half[nodes], self._parents[nodes], nodes)
+        height[:-1][self.above_shift | self.above(self.nodes("?"))] = _TALL  # these leaves need their rows
+        return height
+
     def parts(self, nodes: Array) -> tuple[Array, Array]:
         """The axes that each `q` or `p` cuts, and the nodes of its eight parts, or -1.
 
@@ -96,7 +111,7 @@ class Tree:
 class Batch:
     """Box i is at nodes[i], and the customers who touch it and are not lost weigh totals[i].
 
-    All of them but rows[starts[i] : starts[i + 1]] count in every box below it too.
+    All of them but rows[starts[i] : starts[i + 1]] count at every node below it too.
     """
 
     nodes: Array
@@ -112,29 +127,38 @@ class Batch:
         return cls(np.zeros(1, np.int64), box, total, np.array([0, len(rows)]), rows)
 
     def take(self, which: Array) -> Batch:
-        starts, pairs = ranges(self.starts[which], self.starts[which + 1])
-        return Batch(self.nodes[which], self.boxes.take(which), self.totals[which], starts, self.rows[pairs])
+        starts, rows = ranges(self.rows, self.starts[which], self.starts[which + 1])
+        return Batch(self.nodes[which], self.boxes.take(which), self.totals[which], starts, rows)
 
 
-def walk(tree: Tree, root: Batch, grid: Grid, weights: Array) -> Iterator[Batch]:
-    """Every node of the tree, but for each `q` that is cut together with its parent."""
-    pinned = np.zeros(len(weights), bool)  # they keep their pairs for as long as a case may lose them
+def walk(tree: Tree, root: Batch, grid: Grid, is_sifted: bool = False) -> Iterator[Batch]:
+    """Every node of the tree, but for each `q` that is cut together with its parent.
+
+    A root that `is_sifted` comes from an earlier walk, so its total is known.
+    """
+    pinned = np.zeros(len(grid.weights), bool)  # they keep their pairs for as long as a case may lose them
     pinned[tree.conflicts.rows] = True
 
     def split(batch: Batch, cut: Array, parts: Array) -> Batch:
-        missed, touches, covers = grid.sift(batch.boxes, cut, batch.starts, batch.rows, weights)
-        parts, counts, size = parts[: len(missed)], np.diff(batch.starts), len(batch.rows)
+        heights = tree.height[parts]
+        missed, misses, covers = grid.sift(batch.boxes, cut, heights.max(axis=0), batch.starts, batch.rows)
+        parts, counts = parts[: len(missed)], np.diff(batch.starts)
         if tree.above_conflict[parts].any():
             covers &= ~(pinned[batch.rows] & tree.above_conflict[parts].repeat(counts, axis=1))
         if tree.above_shift[parts].any():  # an `s` needs to know all who touch it
             covers &= ~tree.above_shift[parts].repeat(counts, axis=1)
-        goes_on = (parts >= 0) & ~tree.has(".", parts) & ~tree.has("h", parts) & ~tree.has("x", parts)
-        pairs = np.flatnonzero(touches & ~covers & goes_on.repeat(counts, axis=1))
         real = np.flatnonzero(parts >= 0)
-        numbers, parents = real // len(counts), real % len(counts)
-        starts = np.append(pairs.searchsorted(numbers * size + batch.starts[parents]), len(pairs))
+        kinds = 2 * heights.take(real) + tree.has("p", parts.take(real))
+        real = real[kinds.argsort(kind="stable")]  # like cuts are cheaper together
+        numbers, parents = np.divmod(real, len(counts))
+        # A part that goes on keeps those of its parent's rows that it has not settled.
+        begins = numbers * len(batch.rows) + batch.starts[parents]
+        ends = begins + counts[parents] * (heights.take(real) > 0)
+        heads, settled = ranges((misses | covers).ravel(), begins, ends)
+        kept = np.flatnonzero(~settled)
+        starts = kept.searchsorted(heads)
+        rows = batch.rows.take(kept + (batch.starts[parents] - heads[:-1]).repeat(starts[1:] - starts[:-1]))
         boxes = batch.boxes.take(parents).halved(cut.take(parents, axis=1), UPPER.take(numbers, axis=1))
-        rows = batch.rows[pairs - pairs // max(size, 1) * size]
         return Batch(parts.take(real), boxes, (batch.totals - missed).take(real), starts, rows)
 
     def children(batch: Batch) -> Iterator[Batch]:
@@ -142,12 +166,13 @@ def walk(tree: Tree, root: Batch, grid: Grid, weights: Array) -> Iterator[Batch]
         cuts, conflicts = np.flatnonzero((arity > 0) & ~is_conflict), np.flatnonzero(is_conflict)
         for some in portions(batch.starts, cuts):
             yield split(batch.take(cuts[some]), *tree.parts(batch.nodes[cuts[some]]))
-        parents, numbers = conflicts.repeat(arity[conflicts]), ranges(0 * conflicts, arity[conflicts])[1]
+        parents = conflicts.repeat(arity[conflicts])
+        numbers = np.arange(len(parents)) - parents.searchsorted(parents)
         for some in portions(batch.starts, parents):
-            yield _cases(tree, batch.take(parents[some]), numbers[some], weights)
+            yield _cases(tree, batch.take(parents[some]), numbers[some], grid.weights)
 
     uncut = np.zeros((3, 1), np.int64), np.array([[0]] + 7 * [[-1]])
-    stack = [(iter([split(root, *uncut)]), 0)]
+    stack = [(iter([replace(root, nodes=0 * root.nodes) if is_sifted else split(root, *uncut)]), 0)]
     while stack:
         batches, held = stack[-1]
         if (batch := next(batches, None)) is None:
@@ -171,12 +196,15 @@ def _cases(tree: Tree, batch: Batch, numbers: Array, weights: Array) -> Batch:
 
 def portions(starts: Array, chosen: Array) -> list[slice]:
     """`chosen`, cut so that the ranges from starts[c] to starts[c + 1] fill a batch."""
-    sizes = np.cumsum(starts[chosen + 1] - starts[chosen] + 8)
-    cuts = np.flatnonzero(np.diff(sizes // _BATCH, prepend=-1)).tolist()
+    fills = np.cumsum(starts[chosen + 1] - starts[chosen] + 8) // _BATCH
+    cuts = [0, *(np.flatnonzero(fills[1:] != fills[:-1]) + 1).tolist()] if len(chosen) else []
     return [slice(*ends) for ends in pairwise([*cuts, len(chosen)])]
 
 
-def ranges(begins: Array, ends: Array) -> tuple[Array, Array]:
-    """The ranges laid end to end: where each then starts, and their members."""
-    starts = np.append(0, np.cumsum(ends - begins))
-    return starts, (begins - starts[:-1]).repeat(ends - begins) + np.arange(starts[-1])
+def ranges(values: Array, begins: Array, ends: Array) -> tuple[Array, Array]:
+    """Each values[begins[i] : ends[i]], laid end to end: where each then starts, and their members."""
+    starts, is_full = np.append(0, np.cumsum(ends - begins)), begins < ends
+    begins, ends = begins[is_full].tolist(), ends[is_full].tolist()
+    if begins[1:] == ends[:-1]:  # they lie so already
+        begins, ends = begins[:1], ends[-1:]
+    return starts, np.concatenate([values[:0], *(values[b:e] for b, e in zip(begins, ends, strict=True))])

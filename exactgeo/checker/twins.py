@@ -5,7 +5,8 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 from gmpy2 import mpq
 
-from exactgeo.checker.market import Array, Market
+from exactgeo.checker.columns import Array
+from exactgeo.checker.market import Market
 from exactgeo.checker.records import Value, require
 
 MAX_SHIFTS = 62

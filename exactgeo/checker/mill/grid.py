@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from gmpy2 import isqrt
 
-from exactgeo.checker.market import Array
+from exactgeo.checker.columns import Array
 from exactgeo.checker.mill.claim import MillClaim
 from exactgeo.checker.records import Value, require
 
