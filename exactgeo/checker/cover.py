@@ -11,31 +11,36 @@ from exactgeo.checker.cells import Cells, unpriced_demand
 from exactgeo.checker.claim import Range
 from exactgeo.checker.conflicts import Conflict
 from exactgeo.checker.grid import Boxes, Grid
-from exactgeo.checker.market import summable
 from exactgeo.checker.records import Rejected, Value, require
 from exactgeo.checker.region import Region, Square
 from exactgeo.checker.trees import Batch, Tree, walk
+from exactgeo.checker.triples import GroupGrid, Triples
 
 
 def check_cover(step: Value, prices: Range, quotas: Sequence[Quota]) -> None:
     claim, market = prices.claim, prices.claim.market
     fees = step["fees"].integers(len(quotas)) if quotas else []
-    unit, weights = step["unit"].nonnegative(), summable(step["multipliers"].integers(market.size), sum(fees))
+    unit, triples = step["unit"].nonnegative(), Triples(step, prices)
+    weights = triples.added_to(step["multipliers"].integers(market.size), sum(fees))
     tree = _read_tree(step, prices)
+    require(not (triples.shares and len(tree.nodes("h"))), "a step with triples may have no heavy leaf")
     cells = Cells(step, market) if len(tree.nodes("h")) else None
     weighted = market.buyers[weights[market.buyers] > 0]
     rows = np.union1d(weighted, cells.in_play) if cells else weighted
     if len(served := rows[prices.are_served(rows)]):
         raise Rejected(f"an existing facility serves row {served[0]}")
 
-    base = unpriced_demand(market, unit, np.arange(market.size), weights)
+    base = unpriced_demand(market, unit, np.arange(market.size), weights) + unit * sum(triples.shares)
     if not prices.facilities:
         prices.require_bound(base, "the existing facilities")
         return
     charges = [(quota, fee) for quota, fee in zip(quotas, fees, strict=True) if fee]
-    grid = Grid(claim, weighted, weights, prices.price, mpq(0))
+    if triples.shares:
+        grid: Grid | GroupGrid = GroupGrid(prices, weighted, weights, triples)
+    else:
+        grid = Grid(claim, weighted, weights, prices.price, mpq(0))
     heaviest, light = 0, []
-    for batch in walk(tree, Batch.of(Boxes.whole(), weighted, weights), grid):
+    for batch in walk(tree, Batch.of(Boxes.whole(), grid.rows, grid.weights), grid):
         if claim.region:
             _check_region(claim.region, tree, batch)
         leaves = np.flatnonzero((tree.arity[batch.nodes] == 0) & ~tree.has("x", batch.nodes))

@@ -55,13 +55,17 @@ class Grid:
     """The discs of `rows` and their weights, for boxes with prices from `price` to `price + span`."""
 
     def __init__(self, claim: Claim, rows: Array, weights: Array, price: mpq, span: mpq) -> None:
-        self.claim, self.weights, self.price, self.span = claim, weights, price, span
+        self.claim, self.rows, self.weights, self.price, self.span = claim, rows, weights, price, span
         (x, y, reach), slopes, ticks = claim.in_ticks, claim.market.slopes, claim.frame.ticks
         radius = reach[rows] - ticks(slopes, price)[rows] if price else reach[rows]
         shrink = ticks(slopes, span)[rows] if span else np.zeros_like(rows)
         records = disc_records(x[rows], y[rows], radius, shrink, weights[rows])
         self._discs = np.zeros(len(weights), records.dtype)
         self._discs[rows] = records
+
+    def members(self, rows: Array) -> Array:
+        """Column i has the customers that rows[i] stands for. It is lost with any of them."""
+        return rows[None]
 
     def near(self, box: Boxes, rows: Array) -> Array:
         """Those of the rows whose largest disc lies in a square that may meet this one box."""

@@ -14,6 +14,7 @@ from exactgeo.checker.conflicts import Conflict, Conflicts
 from exactgeo.checker.frame import BITS
 from exactgeo.checker.grid import UPPER, Boxes, Grid
 from exactgeo.checker.records import MAX_BOXES, MAX_DEPTH, MAX_PAIRS, Rejected, Value, require
+from exactgeo.checker.triples import GroupGrid
 
 _BATCH = 2**16  # pairs, and eight for each box
 _TALL = BITS + 1  # stands for any number of cuts: the boxes that they make may be smaller than a tick
@@ -131,13 +132,15 @@ class Batch:
         return Batch(self.nodes[which], self.boxes.take(which), self.totals[which], starts, rows)
 
 
-def walk(tree: Tree, root: Batch, grid: Grid, is_sifted: bool = False) -> Iterator[Batch]:
+def walk(tree: Tree, root: Batch, grid: Grid | GroupGrid, is_sifted: bool = False) -> Iterator[Batch]:
     """Every node of the tree, but for each `q` that is cut together with its parent.
 
     A root that `is_sifted` comes from an earlier walk, so its total is known.
     """
-    pinned = np.zeros(len(grid.weights), bool)  # they keep their pairs for as long as a case may lose them
-    pinned[tree.conflicts.rows] = True
+    # These keep their pairs for as long as a case may lose them.
+    pinned = np.zeros(len(grid.weights), bool)
+    if len(tree.conflicts.rows):
+        pinned[:] = np.isin(grid.members(np.arange(len(pinned))), tree.conflicts.rows).any(axis=0)
 
     def split(batch: Batch, cut: Array, parts: Array) -> Batch:
         heights = tree.height[parts]
@@ -169,7 +172,7 @@ def walk(tree: Tree, root: Batch, grid: Grid, is_sifted: bool = False) -> Iterat
         parents = conflicts.repeat(arity[conflicts])
         numbers = np.arange(len(parents)) - parents.searchsorted(parents)
         for some in portions(batch.starts, parents):
-            yield _cases(tree, batch.take(parents[some]), numbers[some], grid.weights)
+            yield _cases(tree, batch.take(parents[some]), numbers[some], grid)
 
     uncut = np.zeros((3, 1), np.int64), np.array([[0]] + 7 * [[-1]])
     stack = [(iter([replace(root, nodes=0 * root.nodes) if is_sifted else split(root, *uncut)]), 0)]
@@ -184,12 +187,12 @@ def walk(tree: Tree, root: Batch, grid: Grid, is_sifted: bool = False) -> Iterat
         stack.append((children(batch), held))
 
 
-def _cases(tree: Tree, batch: Batch, numbers: Array, weights: Array) -> Batch:
+def _cases(tree: Tree, batch: Batch, numbers: Array, grid: Grid | GroupGrid) -> Batch:
     """Case numbers[i] of the conflict at each box i."""
     owners = np.arange(len(numbers)).repeat(np.diff(batch.starts))
-    lost = tree.conflicts.loses(batch.nodes[owners], numbers[owners], batch.rows)
+    lost = tree.conflicts.loses(batch.nodes[owners], numbers[owners], grid.members(batch.rows)).any(axis=0)
     totals = batch.totals.copy()
-    np.subtract.at(totals, owners[lost], weights[batch.rows[lost]])
+    np.subtract.at(totals, owners[lost], grid.weights[batch.rows[lost]])
     starts = owners[~lost].searchsorted(np.arange(len(numbers) + 1))
     return Batch(tree.child(batch.nodes, numbers), batch.boxes, totals, starts, batch.rows[~lost])
 

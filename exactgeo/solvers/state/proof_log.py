@@ -26,7 +26,7 @@ from exactgeo.solvers.state.step import Record, StepOutcome, StepRequest
 _FIRST_QUESTION = {"facilities", "price", "serve_all", "existing"}
 _FIRST_STATUSES = {"optimal", "time_limit", "interrupted", "infeasible"}
 _FIRST_STEPS = {"boxes", "cover", "line"}
-_NEWER_KEYS = {"boxes": "shifts", "cover": "conflicts"}
+_NEWER_KEYS = {"boxes": ("shifts",), "cover": ("conflicts", "triples")}
 
 
 class ProofLog:
@@ -44,7 +44,7 @@ class ProofLog:
             return 0
         handle = self._spool.seek(0, os.SEEK_END)
         self._spool.write(_line(step))
-        if step["step"] not in _FIRST_STEPS or _NEWER_KEYS.get(step["step"]) in step:
+        if step["step"] not in _FIRST_STEPS or step.keys() & _NEWER_KEYS.get(step["step"], ()):
             self._newer.add(handle)
         return handle
 
