@@ -81,6 +81,7 @@ class Master:
             self._centre[:-1] *= covering.usable / self._count
         self._impose(quotas, np.zeros(0) if start is None else start.bonuses)
         self._rests, self.trials = False, start.trials if start else ()
+        self.moves: tuple[Floats, ...] = ()  # of the customers' multipliers in each round, for `replay`
         if start is not None:
             self._resume(start)
 
@@ -118,6 +119,9 @@ class Master:
         )  # fmt: skip
         sweep_work = 3 * len(columns.members) + 8 * count + len(columns) ** 2 // 16
         covering.discs.subproblem.spend(100_000 + sweeps * sweep_work)
+        used = np.flatnonzero(self.x[1:]) + 1
+        losses = np.column_stack([columns.sites[used, :2], self._step * self.x[used]])
+        self.moves += (np.vstack([[0, 0, self._step], losses]),)
         lack = (pressure - self._centre) / slope  # of each row's coverage
         self._centre, lack[count] = np.clip(pressure, self._floor, self._cap), 0
         whole = covering.total + covering.fee * (self.x[0] - self._spare)

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from exactgeo.solvers.cover import set_cover
 from exactgeo.solvers.cover.branch_and_bound import Undecided, cover_best
 from exactgeo.solvers.cover.cells import MOST_BOXES, Weighing
-from exactgeo.solvers.cover.coarsening import LARGE, Coarsening
+from exactgeo.solvers.cover.coarsening import Coarsening
 from exactgeo.solvers.cover.confined_cells import list_cells
 from exactgeo.solvers.cover.covering import Covering, Discs
 from exactgeo.solvers.cover.lagrangian import Bound, Relaxation
@@ -31,6 +31,7 @@ _FINEST = 2.0**-24  # relative accuracy past which the relaxation is not pursued
 _HEADWAY = mpq(1, 8)  # of the way to the goal: a decisive step that gets so far need not branch
 _WORTHWHILE = mpq(1, 2**13)  # a listing lowers the bound by this share, or finds the true one
 _SURELY = 1 + mpq(1, 2**50)  # the level comes from a revenue that is rounded down
+_LARGE = 40_000  # customers, beyond which relocation would take longer than a quick step
 _NEAR_THE_BEST = 0.995  # relocation seldom gains more
 _FEW_BOXES, _FEW_CELLS, _FEW_BRANCHES = 2**13, 400, 16  # such a listing costs less than a node or two
 
@@ -103,14 +104,10 @@ class _Step:
 
     def _start(self) -> WarmStart | None:
         """Near a decisive step's price, the market's own multipliers are better than a sample's."""
-        request = self._request
-        if len(self._covering.weight) <= LARGE or (request.beat is not None and request.hint is not None):
+        request, coarsening = self._request, Coarsening(self._covering)
+        if not coarsening.is_worthwhile or (request.beat is not None and request.hint is not None):
             return request.hint
-        coarsening = Coarsening(self._covering)
-        coarse = Relaxation(coarsening.sample, request.quotas, request.hint)
-        with suppress(TooLarge):
-            coarse.solve(-1, lambda covered: min(self._accuracy(covered), covered / 100), _ROUNDS)
-        return coarsening.refine(coarse.master.warm_start(), coarse.master.estimate)
+        return coarsening.start(request.quotas, request.hint, self._accuracy)
 
     def _relax(self, rounds: int, finely: bool = False) -> None:
         with suppress(TooLarge):
@@ -121,7 +118,7 @@ class _Step:
     def _round(self) -> None:
         subproblem, covering, plan = self._subproblem, self._covering, self._relaxation.master.rounded()
         is_promising = self._relaxation.bound.value > self._level < covering.weight_of(plan) / _NEAR_THE_BEST
-        if is_promising and (len(covering.weight) <= LARGE or self._request.beat is not None):
+        if is_promising and (len(covering.weight) <= _LARGE or self._request.beat is not None):
             plan = relocate(covering, plan)
         groups = groups_of(covering, plan)
         if self._request.beat is None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from exactgeo.geometry.frame import moderate_float
 from exactgeo.solvers.cover import local_search
-from exactgeo.solvers.cover.coarsening import LARGE, Coarsening
+from exactgeo.solvers.cover.coarsening import Coarsening
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.covering import Covering, Discs
 from exactgeo.solvers.cover.dense_plans import spread_out
@@ -26,7 +26,8 @@ def cover_more(subproblem: Subproblem, request: HeuristicRequest) -> StepOutcome
     problem, random = subproblem.problem, np.random.default_rng(request.seed)
     rows = subproblem.with_discs(subproblem.in_play)[0]
     whole = Covering(Discs.of(subproblem, rows), problem.weights.values[rows], request.facilities)
-    covering = Coarsening(whole).sample if len(rows) > LARGE else whole
+    coarsening = Coarsening(whole)
+    covering = coarsening.sample(8000) if coarsening.is_worthwhile else whole
     plan = covering.discs.cells_at(np.pad(request.places, ((0, 0), (0, 1))))
     offers = np.zeros((0, 3)) if request.hint is None else request.hint.sites
     with suppress(TooLarge):

@@ -169,7 +169,7 @@ class Search:
         if node is None:
             self._heuristic_hint = outcome.hint
             gain, bound = self._best.value_below - value_before, self._bound()
-            closed = gain / (bound - value_before) if gain and bound is not None else 0
+            closed = gain / (bound - value_before) if gain > 0 and bound is not None else 0
             self._effort.count_heuristic(outcome.work, float(closed))
             return
         promise, value = self._rules.bound_of(node), self._best.value_below
