@@ -15,10 +15,11 @@ from exactgeo.solvers.cover.quota_branching import guess_branch
 _NEARBY = 2.0  # radii: facilities further apart share no customers
 _NEGLIGIBLE = 2.0**-14  # of a cell's weight: relocation does not hunt for less
 _FREED = 5, 18  # facilities in a neighbourhood: fewer find little, and more are slow to solve
-_SOLVED_SHARE = 0.3  # of the neighbourhoods. Annealing is quicker, but misses the thinnest cells
+_SOLVED_SHARE = 0.15  # of the neighbourhoods. Annealing is quicker, but misses the thinnest cells
 _DIVE_NODES, _DIVE_ROUNDS = 6, 30
 _TURNS, _DEAREST_TURN = 1500, 8000  # of annealing for each facility; fewer if a turn takes more nanoseconds
 _HOT, _COLD = 0.035, 0.003  # of a cell's weight: from where a layout melts, to where single customers count
+_MELTED, _MELTING = 50, 0.06  # facilities, and a heat at which they forget where they stood
 
 
 def relocate(covering: Covering, plan: Columns) -> Columns:
@@ -50,20 +51,47 @@ def relocate(covering: Covering, plan: Columns) -> Columns:
             return Columns.of(sites, cells)
 
 
-def improve(covering: Covering, plan: Columns, offers: Floats, random: np.random.Generator) -> Columns:
-    """Free some neighbouring facilities, and place them anew for the customers that the others leave."""
-    order = np.argsort(_apart(plan.sites, plan.sites[random.integers(len(plan))]), kind="stable")
-    freed, kept = map(plan.take, np.split(order, [random.integers(*_FREED)]))
-    covering.discs.subproblem.spend(10**6)
-    if not len(left := np.flatnonzero(covering.times_covered(kept) == 0)):
+def improve(
+    covering: Covering, plan: Columns, around: Floats, offers: Floats, random: np.random.Generator
+) -> Columns:
+    """Free the facilities near one of these places, and place them anew. The plan gets no worse."""
+    part = _Neighbourhood(covering, plan, random.choice(around), int(random.integers(*_FREED)))
+    if not len(part.rows):
         return plan
-    part = Covering(covering.discs.take(left), covering.weight[left], len(freed))
-    goal = int(part.weight[covering.times_covered(freed)[left] > 0].sum())
     if random.random() < _SOLVED_SHARE:
-        placed = _dive(part, goal)
+        placed = _dive(part.covering, part.weight)
     else:
-        placed = relocate(part, _anneal(part, freed.sites, offers, goal / len(freed), random))
-    return plan if placed is None or part.weight_of(placed) < goal else kept + widen(covering, left, placed)
+        placed = part.annealed(offers, _HOT, random)
+    return plan if placed is None or part.covering.weight_of(placed) < part.weight else part.plan_with(placed)
+
+
+def melt(
+    covering: Covering, plan: Columns, offers: Floats, random: np.random.Generator
+) -> tuple[Columns, Floats]:
+    """Another layout for a large part of the plan, better or not, and the sites in that part."""
+    part = _Neighbourhood(covering, plan, random.choice(plan.sites), _MELTED)
+    placed = part.annealed(offers, _MELTING, random) if len(part.rows) else part.freed
+    return part.plan_with(placed) if len(part.rows) else plan, placed.sites
+
+
+class _Neighbourhood:
+    """The facilities nearest to a place, and the `covering` of the customers that the others leave."""
+
+    def __init__(self, whole: Covering, plan: Columns, place: Floats, count: int) -> None:
+        order = np.argsort(_apart(plan.sites, place), kind="stable")
+        self._whole, (self.freed, self._kept) = whole, map(plan.take, np.split(order, [count]))
+        whole.discs.subproblem.spend(10**6)
+        self.rows = np.flatnonzero(whole.times_covered(self._kept) == 0)
+        self.covering = Covering(whole.discs.take(self.rows), whole.weight[self.rows], len(self.freed))
+        self.weight = int(self.covering.weight[whole.times_covered(self.freed)[self.rows] > 0].sum())
+
+    def annealed(self, offers: Floats, hot: float, random: np.random.Generator) -> Columns:
+        cell_weight = self.weight / len(self.freed)
+        heats = hot * cell_weight, _COLD * cell_weight
+        return relocate(self.covering, _anneal(self.covering, self.freed.sites, offers, heats, random))
+
+    def plan_with(self, placed: Columns) -> Columns:
+        return self._kept + widen(self._whole, self.rows, placed)
 
 
 def widen(covering: Covering, part: Rows, plan: Columns) -> Columns:
@@ -74,7 +102,7 @@ def widen(covering: Covering, part: Rows, plan: Columns) -> Columns:
 
 
 def _anneal(
-    covering: Covering, sites: Floats, offers: Floats, cell_weight: float, random: np.random.Generator
+    covering: Covering, sites: Floats, offers: Floats, heats: tuple[float, float], random: np.random.Generator
 ) -> Columns:
     table, radii = covering.discs.table, covering.discs.table[:, 3].clip(0, 2)
     side = int(min(3 / max(radii.max(), 1e-9), 512)) + 1  # squares along each axis, three to a radius
@@ -89,8 +117,7 @@ def _anneal(
     turn_work = 1500 + 8 * np.mean([(_apart(table, site) < 1.5 * radii.max()).sum() for site in sites])
     turns = int(len(sites) * _TURNS * min(1, _DEAREST_TURN / turn_work))
     covering.discs.subproblem.spend(int(turns * turn_work))
-    heats, seed = (_HOT * cell_weight, _COLD * cell_weight), int(random.integers(2**62))
-    places = anneal(grid, side, sites[:, :2].copy(), offers, turns, *heats, seed)
+    places = anneal(grid, side, sites[:, :2].copy(), offers, turns, *heats, int(random.integers(2**62)))
     return covering.discs.cells_at(
         np.pad(covering.discs.subproblem.allowed_near(places.clip(0, 1)), ((0, 0), (0, 1)))
     )

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from exactgeo.geometry.frame import moderate_float
 from exactgeo.solvers.cover import local_search
+from exactgeo.solvers.cover.breeding import Population, merge
 from exactgeo.solvers.cover.coarsening import Coarsening
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.covering import Covering, Discs
@@ -16,6 +18,7 @@ from exactgeo.solvers.cover.sampling import Effort, Sampling, Start
 from exactgeo.solvers.cover.subproblem import ROUGH_ROUNDS, Subproblem, TooLarge
 from exactgeo.solvers.state.step import HEURISTIC_WORK, Group, HeuristicRequest, StepOutcome
 
+_SAMPLE = 8000  # customers of a large market, whose noise is then about one per cent
 _WORK_PER_CUSTOMER = 10**6  # a small market has few plans to try
 # With this many customers for each facility, springs find better plans than swaps among listed cells.
 _DENSE = 80
@@ -23,27 +26,48 @@ _DENSE = 80
 
 def cover_more(subproblem: Subproblem, request: HeuristicRequest) -> StepOutcome:
     """From the best plan's places, at the request's price."""
-    problem, random = subproblem.problem, np.random.default_rng(request.seed)
+    problem = subproblem.problem
     rows = subproblem.with_discs(subproblem.in_play)[0]
     whole = Covering(Discs.of(subproblem, rows), problem.weights.values[rows], request.facilities)
     coarsening = Coarsening(whole)
-    covering = coarsening.sample(8000) if coarsening.is_worthwhile else whole
+    covering = coarsening.sample(_SAMPLE) if coarsening.is_worthwhile else whole
     plan = covering.discs.cells_at(np.pad(request.places, ((0, 0), (0, 1))))
-    offers = np.zeros((0, 3)) if request.hint is None else request.hint.sites
+    population = request.memory or Population()
+    if population.revenue != request.revenue:
+        population = replace(population, revenue=request.revenue, polishings=0)
     with suppress(TooLarge):
-        plan = local_search.relocate(covering, plan)
-        while len(plan) > 1 and subproblem.work < min(HEURISTIC_WORK, _WORK_PER_CUSTOMER * len(rows)):
-            plan = local_search.improve(covering, plan, offers, random)
+        plan, population = _search(covering, local_search.relocate(covering, plan), population, request)
         if covering is not whole:
             plan = local_search.relocate(whole, whole.discs.cells_at(plan.sites))
     groups = groups_of(whole, plan) if len(plan) else []
-    return StepOutcome(problem.weights.total, {}, groups if may_improve(subproblem, groups) else [])
+    return StepOutcome(
+        problem.weights.total, {}, groups if may_improve(subproblem, groups) else [], population
+    )
+
+
+def _search(
+    covering: Covering, best: Columns, population: Population, request: HeuristicRequest
+) -> tuple[Columns, Population]:
+    """Local search, from the best plan or from a child of the population."""
+    subproblem, random = covering.discs.subproblem, np.random.default_rng(request.seed)
+    offers = np.zeros((0, 3)) if request.hint is None else request.hint.sites
+    is_child = population.wants_child(len(best), random)
+    plan, around = population.child(covering, best, offers, random) if is_child else (best, best.sites)
+    until = subproblem.work * is_child + min(HEURISTIC_WORK, _WORK_PER_CUSTOMER * len(covering.weight))
+    while len(plan) > 1 and subproblem.work < until:
+        plan = local_search.improve(covering, plan, around, offers, random)
+    merged = merge(covering, *sorted((best, plan), key=covering.weight_of, reverse=True))
+    margin = moderate_float(
+        (request.price - subproblem.problem.unit_cost) / (subproblem.problem.frame.price or 1)
+    )
+    for member in (plan, merged):
+        population = population.joined_by((margin or 1) * covering.weight_of(member), member, covering.radius)
+    return merged, replace(population, polishings=population.polishings + (not is_child))
 
 
 def serve_everyone(subproblem: Subproblem, request: HeuristicRequest) -> StepOutcome:
-    sampling = Sampling(
-        subproblem, request.hint.sample if request.hint else subproblem.in_play[:1], request.places
-    )
+    start = request.memory or request.hint
+    sampling = Sampling(subproblem, start.sample if start else subproblem.in_play[:1], request.places)
     region, random = subproblem.problem.region, np.random.default_rng(request.seed)
     density = len(subproblem.in_play) / max(request.facilities, 1) * (region is None or region.has_area)
     if random.random() < density / _DENSE:

@@ -43,7 +43,7 @@ class Search:
         self._waiting: list[tuple[mpq, int, Node]] = []
         self._stuck: list[Node] = []  # their decisive step was too large to finish
         self._running: dict[int, tuple[Node | None, Plan]] = {}
-        self._heuristic_hint = None
+        self._heuristic_memory = None
         plan = rules.first_plan()
         value = rules.value_of(plan)
         assert value is not None
@@ -146,11 +146,11 @@ class Search:
         if self._problem.opening_cost and self._has_plan:  # about as many as now
             count = min(max(len(places) + int(random.integers(-1, 2)) * (not self._rules.least), 1), count)
             places = random.permutation(places)[:count]
-        revenue, hint = self._rules.revenue_of(best.value_below), self._heuristic_hint or top.hint
         return HeuristicRequest(
             price,
-            revenue,
-            hint=hint,
+            self._rules.revenue_of(best.value_below),
+            hint=top.hint,
+            memory=self._heuristic_memory,
             least=self._rules.least,
             facilities=count,
             places=places.reshape(-1, 2),
@@ -167,7 +167,7 @@ class Search:
         ):
             self._adopt(plan, value)
         if node is None:
-            self._heuristic_hint = outcome.hint
+            self._heuristic_memory = outcome.hint
             gain, bound = self._best.value_below - value_before, self._bound()
             closed = gain / (bound - value_before) if gain > 0 and bound is not None else 0
             self._effort.count_heuristic(outcome.work, float(closed))

@@ -64,6 +64,7 @@ class HeuristicRequest(StepRequest):
 
     places: NDArray[np.float64]  # of the best plan's facilities, in the frame's units
     seed: int
+    memory: Any = None  # the hint that the last such unit returned
 
 
 class GreedyRequest(StepRequest):
