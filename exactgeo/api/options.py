@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import reprlib
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
@@ -97,4 +98,4 @@ def _share(given: Any, name: str) -> mpq:
 def require_choice(value: Any, name: str, choices: Sequence[str | None]) -> None:
     if value not in choices:
         listed = " or ".join(repr(choice) for choice in choices if choice)
-        raise InputError(f"{name} must be {listed}, not {value!r}.")
+        raise InputError(f"{name} must be {listed}, not {reprlib.repr(value)}.")
