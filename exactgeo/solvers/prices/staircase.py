@@ -19,7 +19,8 @@ from exactgeo.solvers.state.step import StepOutcome, StepRequest
 
 _STRIDES_WORTH_HALVING = 6  # strides change across a range, so a long one is better tried in its middle
 _SHORT_STRIDE = mpq(1, 2**14)  # relative to the price; below it, only a decisive step is sure to advance
-_NARROW = mpq(3, 2**11)  # of the price: a range that adds about as much to a bound as a branch takes off
+_NARROW = mpq(3, 2**10)  # of the price: a range that adds about as much to a bound as a branch takes off
+_BLAME, _NARROWEST = mpq(9, 10), mpq(1, 2**11)  # of a node's excess, and the range that may then be left
 _LOOSE = mpq(1, 2)  # a step's slack, beside what the range's width adds to the bound
 _SLIGHT = mpq(1, 16)  # of the highest margin: below it, a step at no margin tells if anything can be earned
 _JITTER = 0.005  # of the price: good plans lie about this far apart
@@ -39,7 +40,7 @@ class Staircase(Rules):
             and price == node.low
         ):
             pass  # the step there was made for a wider range, and is now worth repeating
-        elif is_quick and self._is_wide(node, price):
+        elif is_quick and self._is_wide(node, best):
             price = about_halfway(price, node.high)
         elif is_quick and price - node.low > max(
             self.margin(price) * _SHORT_STRIDE, (node.high - price) / _STRIDES_WORTH_HALVING
@@ -61,7 +62,7 @@ class Staircase(Rules):
         return [lower, upper] if request.price > node.low else [upper]
 
     def is_ripe(self, node: Node, best: Incumbent) -> bool:
-        return not self._is_wide(node, self._safe(node, best))
+        return not self._is_wide(node, best)
 
     def heuristic_price(self, best: Incumbent, top: Node, random: np.random.Generator) -> mpq | None:
         if len(best.plan.tops) < 2:
@@ -81,8 +82,8 @@ class Staircase(Rules):
             return max(node.low, round_down(self.price_for(best.target, node.bound, node.case), 80))
         return max(node.low, self.problem.frame.bracket(self.price_for(best.value, node.bound, node.case))[0])
 
-    def _is_wide(self, node: Node, low: mpq) -> bool:
-        high, gcd = node.high, self.problem.weights.demand_gcd
+    def _is_wide(self, node: Node, best: Incumbent) -> bool:
+        low, high, gcd = self._safe(node, best), node.high, self.problem.weights.demand_gcd
         if not self.margin(low):  # no plan earns anything yet, and perhaps none does
             return bool(self.margin(high) > _SLIGHT * self.margin(self.problem.frame.price))
         if not self.margin(node.low) and self.margin(high) > 2 * self.margin(low):
@@ -93,4 +94,7 @@ class Staircase(Rules):
         steep = node.bound - node.bound_beyond > max(node.bound / 8, 4 * gcd)
         if steep and high - low > self.problem.frame.price_resolution / 64:
             return True
-        return bool(high - low > self.margin(high) * max(_NARROW, _STRIDES_WORTH_HALVING * gcd / node.bound))
+        # Neither cuts nor branches take off what the width adds to the bound.
+        is_to_blame = (high - low) * node.bound > _BLAME * (self.bound_of(node) - best.target)
+        narrow = _NARROWEST if is_to_blame else _NARROW
+        return bool(high - low > self.margin(high) * max(narrow, _STRIDES_WORTH_HALVING * gcd / node.bound))
