@@ -25,8 +25,15 @@ def run(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def without_cuts(monkeypatch):
+    from exactgeo.solvers.cover.lagrangian import Relaxation
+
+    monkeypatch.setattr(Relaxation, "cut", lambda *_: False)
+
+
+@pytest.fixture
 def without_listing(monkeypatch):
-    """Makes small markets take the ways of large ones: branches on rectangles, and conflicts in pricing."""
+    """Makes small markets take the ways of large ones: cuts, branches, and conflicts in pricing."""
     from exactgeo.solvers.cover import max_cover, set_cover
     from exactgeo.solvers.prices import effort
 

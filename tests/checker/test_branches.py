@@ -110,7 +110,7 @@ def mutate_branch(rng, records):
         step["rectangle"][rng.randrange(4)] = rng.randrange(2**30 + 1)
 
 
-@pytest.mark.usefixtures("without_listing")
+@pytest.mark.usefixtures("without_listing", "without_cuts")
 @pytest.mark.parametrize("seed", range(8))
 def test_whatever_is_accepted_is_true(seed):
     rng = random.Random(seed)

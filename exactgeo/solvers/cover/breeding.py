@@ -39,8 +39,8 @@ class Population:
     ) -> tuple[Columns, Floats]:
         """And the places where it needs local search."""
         if len(self.plans) >= _PLANS and random.random() > _MELTED_SHARE:
-            parents = (self.plans[i][1] for i in random.permutation(len(self.plans))[:2])
-            if crossed := _cross(covering, *map(covering.discs.cells_at, parents), random):
+            outer, inner = (covering.discs.cells_at(self.plans[i][1]) for i in random.permutation(_PLANS)[:2])
+            if crossed := _cross(covering, outer, inner, random):
                 return relocate(covering, crossed[0]), crossed[1]
         return melt(covering, best, offers, random)
 

@@ -39,6 +39,11 @@ class Columns:
     def take(self, columns: Rows) -> Columns:
         return Columns(self.sites[columns], *sets.take(self.starts, self.members, columns))
 
+    def within(self, count: int) -> Columns:
+        """Only the first `count` rows."""
+        is_kept = self.members < count
+        return Columns(self.sites, np.append(0, np.cumsum(is_kept))[self.starts], self.members[is_kept])
+
     def weigh(self, weight: sets.Ints) -> sets.Ints:
         return sets.sums(self.starts, self.members, weight)
 

@@ -7,7 +7,7 @@ make many unseen cells heavy.
 from __future__ import annotations
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,19 +17,21 @@ from exactgeo.solvers.cover import sets
 from exactgeo.solvers.cover.balancing import balance
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.covering import Covering
+from exactgeo.solvers.cover.triples import NO_CUTS, Cuts, Triples, violated_triples
 from exactgeo.solvers.state.step import TICKS, Quota
 
 # A long step moves the multipliers faster, but makes the columns harder to balance. So it grows while the
 # multipliers' lag is well above the columns' imbalance, and shrinks when the lag is below that.
 _FIRST_STEP, _RESTART_STEP, _LONGEST_STEP, _STEP_FACTOR = 0.25, 8.0, 64.0, 1.4
-_LAG_TO_GROW, _LAG_TO_SHRINK = 3.0, 1.0
+_LAG_TO_GROW, _LAG_TO_SHRINK = 1.8, 0.6
 # How far a multiplier moves in one step when its row lacks a facility, at most, as shares of a cell's weight.
 # A customer's is one of many in its cell, and in a set cover all weigh as much as a cell.
 _CUSTOMER_STIFFNESS, _SET_COVER_STIFFNESS, _QUOTA_STIFFNESS = 0.1, 0.03, 0.5
+_TRIPLE_STIFFNESS = 0.5  # as a share of its lightest customer's
 _LEAST_STIFFNESS = 2.0**-24  # of its own weight, or floats would not show that a heavy customer has no cell
-_LAG_SHARE = 0.4  # of the lag, by which the estimate seldom exceeds the optimum
+_LAG_SHARE = 0.05  # of the lag, by which the estimate seldom exceeds the optimum
 _SPARE = 2  # a set cover may borrow as many facilities again and these, to tell by how much it fails
-_IDLE_COLUMNS, _FEW_COLUMNS = 8, 40  # kept for each facility, and besides: a sweep weighs them all
+_IDLE_COLUMNS, _FEW_COLUMNS = 20, 40  # kept for each facility, and besides: a sweep weighs them all
 
 
 @dataclass(frozen=True)
@@ -51,18 +53,19 @@ class WarmStart:
     cell_weight: float
     step: float
     trials: tuple[Trial, ...]
+    cuts: Cuts  # on the market's rows
     estimate: float | None = None  # if given, the multipliers are priced as they are
 
     @property
     def nbytes(self) -> int:
-        return self.shares.nbytes + self.sites.nbytes
+        return self.shares.nbytes + self.sites.nbytes + 32 * len(self.cuts.triples)
 
 
 class Master:
     """`x` facilities stand in the `columns`. `covered` is a cautious guess at the most that they can reach.
 
-    The rows are the customers, one that only column 0 covers, and the quotas. Column 0 holds the facilities
-    that are not placed. `estimate` is the Lagrangian's value, which nears the optimum sooner.
+    The rows are the customers, one that only column 0 covers, the triples and the quotas. Column 0 holds
+    the facilities that are not placed. `estimate` is the Lagrangian's value, which nears the optimum sooner.
     """
 
     def __init__(self, covering: Covering, quotas: tuple[Quota, ...], start: WarmStart | None) -> None:
@@ -70,7 +73,7 @@ class Master:
         self._spare = _SPARE + covering.usable if covering.fee else 0
         self.quotas: tuple[Quota, ...] = ()
         self.rectangles = np.zeros((0, 4))
-        self.covered = self.estimate = self._reached = self._surely = 0.0
+        self.covered = self.estimate = self._reached = 0.0
         self._cap = np.append(covering.weight, covering.fee).astype(np.float64)
         self._floor, self._need = np.zeros(self._count + 1), np.ones(self._count + 1)
         self._floor[-1], self._need[-1], self._centre = covering.fee, 0, self._cap.copy()
@@ -79,6 +82,7 @@ class Master:
         self.cell_weight = float(covering.fee)  # 0 until the first pricing tells
         if covering.fee:
             self._centre[:-1] *= covering.usable / self._count
+        self._cut(start.cuts if start else NO_CUTS)
         self._impose(quotas, np.zeros(0) if start is None else start.bonuses)
         self._rests, self.trials = False, start.trials if start else ()
         self.moves: tuple[Floats, ...] = ()  # of the customers' multipliers in each round, for `replay`
@@ -88,7 +92,7 @@ class Master:
     def under(self, quota: Quota) -> Master:
         """A copy with one more quota."""
         other = copy.copy(self)
-        other.x, other._step = self.x.copy(), min(self._step, _RESTART_STEP)
+        other.x, other._lost, other._step = self.x.copy(), self._lost.copy(), min(self._step, _RESTART_STEP)
         other._impose((quota,), np.zeros(0))
         return other
 
@@ -96,8 +100,24 @@ class Master:
         count, discs = self._count, self.covering.discs
         shares = np.full(len(discs.subproblem.discs), not self.covering.fee, np.float32)
         shares[discs.rows] = self._centre[:count] / np.maximum(self._cap[:count], 1)
-        bonuses, sites = self._centre[count + 1 :].copy(), self.columns.sites[1:]
-        return WarmStart(shares, bonuses, sites, self.x[1:].copy(), self.cell_weight, self._step, self.trials)
+        bonuses, sites = self._centre[self._first_quota :].copy(), self.columns.sites[1:]
+        multipliers = self._centre[count + 1 : self._first_quota].astype(np.int64)
+        cuts = Cuts(Triples(discs.rows[self.triples.members[multipliers > 0]]), multipliers[multipliers > 0])
+        return WarmStart(
+            shares, bonuses, sites, self.x[1:].copy(), self.cell_weight, self._step, self.trials, cuts
+        )
+
+    def with_more_cuts(self, seed: int) -> WarmStart | None:
+        """A start with the triples that this solution breaks, if there are any."""
+        covering, start, used = self.covering, self.warm_start(), np.flatnonzero(self.x[1:] > 1e-4) + 1
+        cells = self.columns.take(used).within(self._count)
+        found = covering.discs.rows[violated_triples(cells, self.x[used], covering.weight, seed)]
+        covering.discs.subproblem.spend(200 * len(cells.members))
+        triples, firsts = np.unique(
+            np.sort(np.vstack([start.cuts.triples.members, found])), axis=0, return_index=True
+        )
+        multipliers = np.pad(start.cuts.multipliers, (0, len(found)))[firsts]
+        return replace(start, cuts=Cuts(Triples(triples), multipliers)) if len(found) else None
 
     def balance(self, tolerance: float, sweeps: int) -> None:
         """New multipliers from the known columns."""
@@ -105,42 +125,45 @@ class Master:
             self._rests = False
             return
         covering, count, columns = self.covering, self._count, self.columns
-        share = _SET_COVER_STIFFNESS if covering.fee else _CUSTOMER_STIFFNESS
-        stiffness = np.clip(self._cap, 1, max(self.cell_weight * share, 1))
-        stiffness = np.maximum(stiffness, self._cap * _LEAST_STIFFNESS)
-        stiffness[count:] = _QUOTA_STIFFNESS * self.cell_weight
+        stiffness, cuts = self._stiffness(), slice(count + 1, self._first_quota)
+        cap, in_cuts, (firsts, triples) = (
+            self._cap.copy(),
+            self.triples.customers,
+            self.triples.of_each_customer,
+        )
+        losses = in_cuts, cap[in_cuts], self._lost, firsts, triples + np.uint32(count + 1)
+        cap[in_cuts] = cap[cuts] = np.inf  # what is given up keeps these within the weights
         slope = self._step * stiffness
         pressure = self._centre + slope * self._need
-        axis = int(columns.sites[1:, :2].std(axis=0).argmax()) if len(columns) > 1 else 0
-        sweeps = balance(
-            columns.starts, columns.members, columns.sites, np.argsort(columns.sites[:, axis], kind="stable"),
-            (pressure, slope, self._floor, self._cap), self.x, covering.radius, self._step * self.cell_weight,
-            tolerance / covering.usable, sweeps, covering.discs.subproblem.deadline.interrupted,
+        work = balance(
+            (columns.starts, columns.members), (pressure, slope, self._floor, cap), losses, self.x,
+            float(covering.usable + self._spare), tolerance / covering.usable, sweeps,
+            covering.discs.subproblem.deadline.interrupted,
         )  # fmt: skip
-        sweep_work = 3 * len(columns.members) + 8 * count + len(columns) ** 2 // 16
-        covering.discs.subproblem.spend(100_000 + sweeps * sweep_work)
+        covering.discs.subproblem.spend(400_000 + 60 * count + 5 * len(columns.members) + work // 2)
         used = np.flatnonzero(self.x[1:]) + 1
-        losses = np.column_stack([columns.sites[used, :2], self._step * self.x[used]])
-        self.moves += (np.vstack([[0, 0, self._step], losses]),)
+        falls = np.column_stack([columns.sites[used, :2], self._step * self.x[used]])
+        self.moves += (np.vstack([[0, 0, self._step], falls]),)
         lack = (pressure - self._centre) / slope  # of each row's coverage
-        self._centre, lack[count] = np.clip(pressure, self._floor, self._cap), 0
-        whole = covering.total + covering.fee * (self.x[0] - self._spare)
+        self._centre, lack[count] = np.clip(pressure, self._floor, cap), 0
+        whole = (
+            covering.total + covering.fee * (self.x[0] - self._spare) - float((losses[1] * self._lost).sum())
+        )
         self.estimate = whole - float((self._centre * lack).sum())
         # What mending a row would cost. Only a customer who may be lost has a true price for that.
         penalty = 2 * np.abs(self._centre) + 4 * stiffness
         if not covering.fee:
-            penalty[:count] = self._cap[:count]
+            penalty[:count], penalty[cuts] = self._cap[:count], self._cap[cuts]
         reached = whole - float((penalty * np.where(self._floor < 0, -lack, lack).clip(0)).sum())
-        is_sure = self._reached and not covering.fee
-        self._surely, self._reached = max(self._surely, reached) if is_sure else reached, reached
-        self.covered = max(self._surely, self.estimate - _LAG_SHARE * abs(self.estimate - reached))
+        self._reached, self.covered = reached, self.estimate - _LAG_SHARE * abs(self.estimate - reached)
 
     def whole_multipliers(self) -> sets.Ints:
+        """Of the rows, in their order."""
         count, weight, whole = self._count, self.covering.weight, self._centre.astype(np.int64)
         whole[:count] = np.where(
             self._centre[:count] < self._cap[:count], np.minimum(whole[:count], weight), weight
         )
-        whole[count + 1 :] //= 1 + int(np.abs(self._centre[count + 1 :]).sum() / 2**61)  # lest sums overflow
+        whole[count + 1 :] //= 1 + int(np.abs(self._centre[count + 1 :]).sum() / 2**59)  # lest sums overflow
         return whole
 
     def take_in(self, new: Columns, heaviest: int, weights: sets.Ints) -> None:
@@ -162,7 +185,7 @@ class Master:
         used[0] = True
         room = 2 * int(used.sum()) + _IDLE_COLUMNS * covering.usable + _FEW_COLUMNS
         keep = np.sort(np.lexsort((-weights, ~used))[:room])
-        self.columns = self.columns.take(keep) + new.with_rectangles(self.rectangles, self._count + 1)
+        self.columns = self.columns.take(keep) + self._with_rows(new)
         self.x = np.append(self.x[keep], np.zeros(len(new)))
 
     def rounded(self) -> Columns:
@@ -171,10 +194,7 @@ class Master:
         weight = np.pad(covering.weight, (0, len(self._cap) - self._count))
         covering.discs.subproblem.spend(12 * len(columns.members))
         chosen = np.unique(sets.cover_most(columns.starts, columns.members, weight, self.x, covering.usable))
-        chosen = chosen[chosen > 0]
-        return Columns.of(
-            columns.sites[chosen], [columns[i][columns[i] < self._count] for i in chosen.tolist()]
-        )
+        return columns.take(chosen[chosen > 0]).within(self._count)
 
     @property
     def _is_trivial(self) -> bool:
@@ -184,7 +204,7 @@ class Master:
     def _resume(self, start: WarmStart) -> None:
         discs, count = self.covering.discs, self._count
         placed = start.facilities * min(1, self.x[0] / max(start.facilities.sum(), 1e-300))
-        self.columns += discs.cells_at(start.sites).with_rectangles(self.rectangles, count + 1)
+        self.columns += self._with_rows(discs.cells_at(start.sites))
         self.x = np.append(max(self.x[0] - placed.sum(), 0), placed)
         if not self._is_trivial:
             self._centre[:count] = self._cap[:count] * start.shares[discs.rows]
@@ -192,6 +212,40 @@ class Master:
         if start.estimate is not None:
             self.covered = self.estimate = start.estimate
             self._rests = True
+
+    def _stiffness(self) -> Floats:
+        share = _SET_COVER_STIFFNESS if self.covering.fee else _CUSTOMER_STIFFNESS
+        stiffness = np.clip(self._cap, 1, max(self.cell_weight * share, 1))
+        stiffness = np.maximum(stiffness, self._cap * _LEAST_STIFFNESS)
+        stiffness[self._count :] = _QUOTA_STIFFNESS * self.cell_weight
+        lightest = stiffness[self.triples.members].min(axis=1)
+        stiffness[self._count + 1 : self._first_quota] = _TRIPLE_STIFFNESS * lightest
+        return stiffness
+
+    def _with_rows(self, cells: Columns) -> Columns:
+        return self.triples.added_to(cells, self._count + 1).with_rectangles(
+            self.rectangles, self._first_quota
+        )
+
+    def _cut(self, cuts: Cuts) -> None:
+        """Take over those whose customers are all here."""
+        self.triples, multipliers = NO_CUTS.triples, NO_CUTS.multipliers
+        if len(cuts.triples) and self.covering.usable > 1:
+            places = np.full(len(self.covering.discs.subproblem.discs), -1)
+            places[self.covering.discs.rows] = np.arange(self._count)
+            members = places[cuts.triples.members]
+            are_here = (members >= 0).all(axis=1)
+            self.triples, multipliers = Triples(members[are_here]), cuts.multipliers[are_here]
+        self._first_quota, self._lost = (
+            self._count + 1 + len(multipliers),
+            np.zeros(len(self.triples.customers)),
+        )
+        self._cap = np.append(self._cap, self._cap[self.triples.members].min(axis=1))
+        self._floor, self._need = (
+            np.append(self._floor, 0 * multipliers),
+            np.append(self._need, 0 * multipliers + 2),
+        )
+        self._centre = np.append(self._centre, multipliers)
 
     def _impose(self, quotas: tuple[Quota, ...], bonuses: Floats) -> None:
         rectangles = np.array([quota.rectangle for quota in quotas], float).reshape(-1, 4) / TICKS
@@ -204,4 +258,4 @@ class Master:
         )
         self._need = np.append(self._need, [quota.count for quota in quotas])
         self._centre = np.append(self._centre, np.pad(bonuses, (0, len(quotas) - len(bonuses))))
-        self.covered = self.estimate = self._reached = self._surely = 0.0
+        self.covered = self.estimate = self._reached = 0.0

@@ -25,11 +25,13 @@ from exactgeo.solvers.cover.subproblem import Subproblem, TooLarge
 from exactgeo.solvers.state.step import Group, Quota, Record, StepOutcome
 
 _ROUNDS, _DECISIVE_ROUNDS = 40, 120
-_SHARE_OF_SLACK = 0.25  # a looser bound shortens the stride, or the fall of a branch, by about this share
+_SHARE_OF_SLACK = 0.35  # a looser bound shortens the stride, or the fall of a branch, by about this share
 _SHARE_OF_WIDTH = 0.1  # of the node's range of prices, all of which adds to its bound anyway
 _FINEST = 2.0**-24  # relative accuracy past which the relaxation is not pursued
 _HEADWAY = mpq(1, 8)  # of the way to the goal: a decisive step that gets so far need not branch
+_CUT_TO = 0.6  # of the way to the goal: so far cut, a step reports its bound before the next goes on
 _WORTHWHILE = mpq(1, 2**13)  # a listing lowers the bound by this share, or finds the true one
+_UNSEEN = mpq(1, 2**36)  # of the bound: no relaxation in floats closes so small a gap, however it branches
 _SURELY = 1 + mpq(1, 2**50)  # the level comes from a revenue that is rounded down
 _LARGE = 40_000  # customers, beyond which relocation would take longer than a quick step
 _NEAR_THE_BEST = 0.995  # relocation seldom gains more
@@ -65,12 +67,15 @@ class _Step:
         if beat == weights.total == self._bound():
             return self._ask_about_everyone()
         # A listing can pass a tie too, and then the certificate keeps its first version.
-        if not request.quotas and (self._relaxation.bound.priced.has_conflicts or not has_advanced):
+        may_list = not (request.quotas or self._relaxation.has_cuts)
+        if may_list and (self._relaxation.bound.priced.has_conflicts or not has_advanced):
             with suppress(TooLarge, Undecided):
                 return self._list(self._target(beat, request.goal), _FEW_BOXES, _FEW_CELLS, _FEW_BRANCHES)
         if has_advanced:
             return self._outcome()
-        if not weights.too_coarse_for(beat):
+        if not weights.too_coarse_for(beat) and beat - request.goal > beat * _UNSEEN:
+            if self._cut() and (self._has_better_plan() or self._has_advanced(beat, _HEADWAY)):
+                return self._outcome()
             if quota := choose_branch(self._relaxation, self._goal):
                 return self._outcome(quota)
             self._relax(_ROUNDS, finely=True)
@@ -79,6 +84,9 @@ class _Step:
             if quota := guess_branch(self._relaxation):
                 return self._outcome(quota)
         depth = max(beat * _WORTHWHILE, min((beat - self._known) / 2, 8 * beat * _WORTHWHILE))
+        if self._relaxation.has_cuts:  # a listing has no rule for them
+            self._relaxation = self._relaxation.without_cuts()
+            self._relax(_DECISIVE_ROUNDS, finely=True)
         with suppress(TooLarge):
             return self._list(
                 self._target(beat, max(request.goal, beat - depth)), MOST_BOXES, math.inf, math.inf
@@ -114,6 +122,15 @@ class _Step:
             self._relaxation.solve(self._goal, self._finest if finely else self._accuracy, rounds)
             if self._relaxation.bound.value > self._goal:
                 self._round()
+
+    def _cut(self) -> bool:
+        relaxation, goal = self._relaxation, self._goal
+        with suppress(TooLarge):
+            if not relaxation.cut(goal, self._accuracy, goal + _CUT_TO * (relaxation.master.estimate - goal)):
+                return False
+        if relaxation.bound.value > goal:
+            self._relax(_DECISIVE_ROUNDS)
+        return True
 
     def _round(self) -> None:
         subproblem, covering, plan = self._subproblem, self._covering, self._relaxation.master.rounded()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +15,7 @@ from exactgeo.solvers.cover.covering import Discs
 from exactgeo.solvers.cover.sets import Ints
 from exactgeo.solvers.cover.subproblem import TooLarge
 from exactgeo.solvers.cover.ties import Subtree, grafted
+from exactgeo.solvers.cover.triples import NO_CUTS, Cuts
 from exactgeo.solvers.state.step import Record
 
 NO_RECTANGLES, NO_BONUSES = np.zeros((0, 4)), np.zeros(0, np.int64)
@@ -50,13 +52,15 @@ def price(
     most: int = 1,
     rectangles: Floats = NO_RECTANGLES,
     bonuses: Ints = NO_BONUSES,
+    cuts: Cuts = NO_CUTS,
 ) -> Priced:
     """Finds the `most` heaviest of the best cells in each square of about the side `tile`."""
     subproblem, capacity, in_force = discs.subproblem, _FIRST_CAPACITY, bonuses != 0
     while True:
         heaviest, found, ties, tie_weights, tree, tests = quadtree.heaviest(
-            discs.table, weight, subproblem.border, rectangles[in_force], bonuses[in_force], level, tolerance,
-            int(-np.log2(tile)), capacity, subproblem.deadline.interrupted,
+            discs.table, weight, cuts.triples.members, cuts.multipliers, subproblem.border,
+            rectangles[in_force], bonuses[in_force], level, tolerance, int(-np.log2(tile)), capacity,
+            subproblem.deadline.interrupted,
         )  # fmt: skip
         subproblem.deadline.check()
         FILTERS.float_tests += tests
@@ -67,27 +71,31 @@ def price(
             raise TooLarge
     sites = np.ascontiguousarray(found[np.argsort(-found[:, 3], kind="stable")[:most], :3])
     priced = Priced(heaviest, discs.cells_at(sites), tree)
+
+    def weigh(cell: Rows) -> int:
+        return int(weight[cell].sum()) + cuts.weigh(cell)
+
     for tie in np.argsort(-tie_weights, kind="stable").tolist():
         if tie_weights[tie] <= max(priced.heaviest, level + tolerance):
             priced.heaviest = max(priced.heaviest, int(tie_weights[tie]))
             break
-        _split_tie(priced, discs, weight, level, tie, ties[tie : tie + 1], int(tie_weights[tie]))
+        _split_tie(priced, discs, weigh, level, tie, ties[tie : tie + 1], int(tie_weights[tie]))
     return priced
 
 
 def _split_tie(
-    priced: Priced, discs: Discs, weight: Ints, level: int, tie: int, site: Floats, most: int
+    priced: Priced, discs: Discs, weigh: Callable[[Rows], int], level: int, tie: int, site: Floats, most: int
 ) -> None:
     """Split the discs that touch a box by their conflicts, until each case is a real cell or a light one."""
     touching, priced.ties[tie] = quadtree.discs_at(discs.table, site)[1].astype(np.intp), Subtree()
-    bonus = most - int(weight[touching].sum())
+    bonus = most - weigh(touching)
 
     def is_light(cell: Rows) -> bool:
-        return bonus + int(weight[cell].sum()) <= max(priced.heaviest, level)
+        return bonus + weigh(cell) <= max(priced.heaviest, level)
 
     for cell, light in priced.ties[tie].split(
         discs.subproblem, discs.rows, touching, site[0], is_light, b"."
     ):
-        priced.heaviest = max(priced.heaviest, bonus + int(weight[cell].sum()))
+        priced.heaviest = max(priced.heaviest, bonus + weigh(cell))
         if not light:
             priced.cells = Columns.of(site, [cell]) + priced.cells

@@ -4,6 +4,7 @@ A disc is dropped from a box only by its outer radius (docs/filters.md). All els
 
 A disc is a row (x, y, inner radius, outer radius >= 0), and a site a row (x, y, half side). A rectangle is a
 row (left, bottom, right, top), and its bonus is added to the weight of the points in it.
+A triple of discs adds its multiplier to the points in one or two of them, and twice that to those in all.
 Only the points of a region count. A box is barred only if it is a margin away from the region's border.
 """
 
@@ -18,13 +19,15 @@ Bits = NDArray[np.uint64]
 Slots = NDArray[np.int32]
 # The discs that cross the boxes of the current path: x, y, squared outer radius, weight, index, and scratch.
 Room = tuple[Floats, Floats, Floats, Ints, NDArray[np.uint32], NDArray[np.uint8], NDArray[np.uint32]]
+# Likewise the triples that may yet count less: x, y and squared radius of each disc, multiplier, scratch.
+TripleRoom = tuple[Floats, Ints, NDArray[np.uint8]]
 # A region's segments, whether each bounds its area, their `quadtree` and their `slabs`. No nodes: anywhere.
 Border = tuple[Floats, NDArray[np.bool_], Ints, Ints, Ints, Ints, Ints]
 ANYWHERE: Border = (np.zeros((0, 4)), np.zeros(0, np.bool_), *[np.zeros(0, np.int64)] * 5)  # type: ignore[assignment]
 
 _DEEPEST = 40  # corners of finer boxes would come too near the filter's margin
 _STACK = 4 * _DEEPEST + 8
-_SURE, _START, _END, _SLOT, _DEPTH, _STALE, _STRADDLES, _NODE, _BOUND = range(9)
+_SURE, _START, _END, _SLOT, _DEPTH, _STALE, _STRADDLES, _NODE, _FIRST, _LAST, _BOUND = range(11)
 _ALLOWED, _BARRED = -1, -(2**31)  # a box that is wholly so. The second marks it in a tree too
 _MARGIN, _SPECK = 2.0**-46, 2.0**-45
 _ONE = np.uint64(1)
@@ -81,6 +84,52 @@ def _weigh(room: Room, start: int, end: int, x: float, y: float, half: float, to
     totals[0], totals[1], totals[2], totals[3] = t0, t1, t2, t3
     totals[4], totals[5], totals[6], totals[7] = c0, c1, c2, c3
     return whole
+
+
+@inlined
+def _touching(table: Floats, k: int, x: float, y: float, half: float, shrink: float) -> int:
+    """How often triple k counts, by those of its discs that touch a box."""
+    count = 1
+    for i in range(3):
+        near_x, near_y = max(abs(table[i, k] - x) - half, 0.0), max(abs(table[3 + i, k] - y) - half, 0.0)
+        count += not near_x * near_x + near_y * near_y > table[6 + i, k] * shrink
+    return count >> 1
+
+
+@inlined
+def _weigh_triples(room: TripleRoom, here: Ints, x: float, y: float, half: float, shrink: float) -> int:
+    table, weights, total = room[0], room[1], 0
+    for k in range(np.uint64(here[_FIRST]), np.uint64(here[_LAST])):
+        total += weights[k] * _touching(table, k, x, y, half, shrink)
+    return total
+
+
+@inlined
+def _enter_triples(room: TripleRoom, here: Ints, x: float, y: float, half: float, totals: Ints) -> int:
+    """As `_enter`, and after it: adds to the totals, and returns what the triples add to the box."""
+    table, weights, is_open = room
+    first, last, sure, most = np.uint64(here[_FIRST]), np.uint64(here[_LAST]), 0, 0
+    for k in range(first, last):
+        holding, times = 1, _touching(table, k, x, y, half, 1.0)
+        for i in range(3):
+            holding += (abs(table[i, k] - x) + half) ** 2 + (abs(table[3 + i, k] - y) + half) ** 2 < table[
+                6 + i, k
+            ]
+        is_open[k] = times > holding >> 1
+        sure, most = sure + weights[k] * times * (times <= holding >> 1), most + weights[k] * times
+    to = last
+    for k in range(first, last):
+        if is_open[k]:
+            for i in range(9):
+                table[i, to] = table[i, k]
+            weights[to] = weights[k]
+            to += _ONE
+    here[_FIRST], here[_LAST], here[_SURE] = last, to, here[_SURE] + sure
+    for child in range(4):
+        u, v = x + half * (child % 2 - 0.5), y + half * (child // 2 - 0.5)
+        totals[child] += sure + _weigh_triples(room, here, u, v, half / 2, 1.0)
+        totals[4 + child] += sure + _weigh_triples(room, here, u, v, 0.0, _INSIDE)
+    return most
 
 
 @inlined
@@ -305,6 +354,18 @@ def _start(
     return room, centres, state, np.empty(4 * capacity, np.int32)
 
 
+@compiled
+def _start_triples(discs: Floats, triples: Ints, multipliers: Ints) -> TripleRoom:
+    size = (_DEEPEST + 2) * len(triples)
+    table, weights = np.empty((9, size)), np.empty(size, np.int64)
+    for k in range(len(triples)):
+        weights[k] = multipliers[k]
+        for i in range(3):
+            j = triples[k, i]
+            table[i, k], table[3 + i, k], table[6 + i, k] = discs[j, 0], discs[j, 1], discs[j, 3] ** 2
+    return table, weights, np.empty(size, np.uint8)
+
+
 @inlined
 def _enter(
     room: Room, rectangles: Floats, bonuses: Ints, here: Ints, x: float, y: float, half: float, totals: Ints
@@ -337,6 +398,8 @@ def _enter(
 def heaviest(
     discs: Floats,
     weight: Ints,
+    triples: Ints,
+    multipliers: Ints,
     border: Border,
     rectangles: Floats,
     bonuses: Ints,
@@ -355,6 +418,7 @@ def heaviest(
     room, centres, state, slots = _start(discs, weight, border, 1, capacity)
     here, totals, sites = np.empty(_BOUND + 1, np.int64), np.empty(8, np.int64), np.zeros((_MOST_SITES, 4))
     ties, tie_weights = np.empty((capacity // 16, 3)), np.empty(capacity // 16, np.int64)
+    cuts, state[0, _LAST] = _start_triples(discs, triples, multipliers), len(triples)
     top, nodes, found, tied, tests = 1, 1, 0, 0, 0
     bound, best, best_nearby = 0, level, level
     while top:
@@ -383,8 +447,12 @@ def heaviest(
             continue
         most, made = _enter(room, rectangles, bonuses, here, x, y, half, totals)
         tests += made + 32  # a box costs about as much as this many tests
+        if here[_FIRST] < here[_LAST]:
+            tests += 48 + 8 * (here[_LAST] - here[_FIRST])
+            most += _enter_triples(cuts, here, x, y, half, totals)
         if segment >= 0:
             totals[4] = here[_SURE] + _weigh_point(room, here[_START], here[_END], u, v)[0]
+            totals[4] += _weigh_triples(cuts, here, u, v, 0.0, _INSIDE)
             if here[_STRADDLES]:
                 totals[4] += _bonus(rectangles, bonuses, u + _SPECK / 4, v + _SPECK / 4, _SPECK / 8)[0]
         for child in range(4 if segment < 0 else 1):

@@ -17,7 +17,7 @@ from exactgeo.solvers.state.step import TICKS, Quota
 _FRACTIONAL = 0.02  # nearer a whole number than this, a count is within the relaxation's own inaccuracy
 _DRAWN = 4000  # rectangles; rating them takes about as long as one round of the relaxation
 _SMALLEST, _LARGEST = 0.05, 6.0  # half sides in radii: from one cell to a cluster of facilities
-_TRIAL_ROUNDS, _TRIAL_SWEEPS = 3, 9  # with fewer, a trial shows only half of the true fall
+_TRIAL_ROUNDS, _TRIAL_SWEEPS = 2, 6  # with fewer, a trial shows twice the true fall
 _RETRIED, _FRESH, _MOST_FRESH, _REMEMBERED = 2, 4, 10, 12  # trials; more cost more than they save
 
 

@@ -41,13 +41,14 @@ def step(subproblem: Subproblem) -> StepOutcome:
     branch = None
     with suppress(TooLarge):
         relaxation = _relax(subproblem, sampling, warm)
-        warm, goal = relaxation.master.warm_start(), relaxation.covering.total - 1
+        goal = relaxation.covering.total - 1
         if relaxation.bound.value <= goal:
-            return _refuted(relaxation, Start(sampling.sample, warm))
-        if request.beat is not None and not _rounds_to_plan(relaxation, sampling):
-            branch, warm = choose_branch(relaxation, goal), relaxation.master.warm_start()
-            if branch is None:
-                sampling.run(_LAST_RESORT)
+            return _refuted(relaxation, Start(sampling.sample, relaxation.master.warm_start()))
+        must_decide = request.beat is not None and not _rounds_to_plan(relaxation, sampling)
+        branch = choose_branch(relaxation, goal) if must_decide else None
+        warm = relaxation.master.warm_start()
+        if must_decide and branch is None:
+            sampling.run(_LAST_RESORT)
     return StepOutcome(sampling.bound, sampling.proof, sampling.groups, Start(sampling.sample, warm), branch)
 
 
@@ -63,12 +64,16 @@ def _relax(subproblem: Subproblem, sampling: Sampling, start: WarmStart | None) 
         covering = Covering(everyone.take(np.flatnonzero(chosen)), np.full(chosen.sum(), _FEE), m, _FEE)
         relaxation, goal = Relaxation(covering, request.quotas, start), covering.total - 1
         rounds -= relaxation.solve(goal, partial(_accuracy, goal, finest), rounds)
-        start, others = relaxation.master.warm_start(), everyone.take(np.flatnonzero(~chosen))
         if relaxation.bound.value <= goal or chosen.all() or not rounds:
             break
+        start, others = relaxation.master.warm_start(), everyone.take(np.flatnonzero(~chosen))
         if not len(neglected := _most_neglected(others, start, covering.radius)):
             break
         sampling.sample = np.union1d(sampling.sample, neglected)
+    if relaxation.bound.value > goal and not is_quick:
+        accuracy = partial(_accuracy, goal, finest)
+        if relaxation.cut(goal, accuracy, goal - finest) and relaxation.bound.value > goal:
+            relaxation.solve(goal, accuracy, _QUICK_ROUNDS)
     return relaxation
 
 

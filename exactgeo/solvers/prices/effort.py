@@ -12,10 +12,12 @@ from gmpy2 import mpq
 from exactgeo.running.deadline import Deadline
 from exactgeo.solvers.state.step import HEURISTIC_WORK
 
-_WARM_UP = 3 * 10**8  # most markets are solved within this, and heuristics would only delay them
+_WARM_UP = 6 * 10**8  # most markets are solved within this, and heuristics would only delay them
 _PATIENCE = 4  # after so many failures in a row, the heuristics get half as much as the proof
 _SUCCESS = 0.03  # of the gap: a plan that closes less only makes up for some of the failures
 _WITHIN_REACH, _LEAST_SHARE = 0.04, 0.1  # a wider gap is mostly the bound's fault, so the proof gets more
+# A small gap that keeps this share while the work grows by half is as likely to be closed by a better plan.
+_CRAWL, _NEAR, _FIRST_GLANCE = 0.8, 0.02, 6e9
 _FIRST_REVIEW = 15 * 10**9
 _HEADWAY = mpq(3, 4)  # of the gap, as the work doubles. A tree that is slower would take days to close
 
@@ -27,13 +29,18 @@ class Effort:
         self._is_persistent = self._is_timed or deadline.gap is not None
         self._work, self._credit, self._failures = 0, 0.0, 0.0
         self._review: int = _FIRST_REVIEW
+        self._glance, self._gap_at_glance, self._is_crawling = _FIRST_GLANCE, math.inf, False
         self._gap_then: mpq | None = None
 
     def count_step(self, work: int, gap: float = 0.0) -> None:
         """The gap is a share of the bound."""
         self._work += work
         share = max(_WITHIN_REACH / max(gap, _WITHIN_REACH), _LEAST_SHARE)
-        self._credit += work * share * _PATIENCE / (_PATIENCE + self._failures)
+        share *= _PATIENCE / (_PATIENCE + self._failures)
+        if self._work > self._glance:
+            self._is_crawling = _CRAWL * self._gap_at_glance < gap < _NEAR
+            self._glance, self._gap_at_glance = 1.5 * self._work, gap
+        self._credit += work * max(share, self._is_crawling)
 
     def start_heuristic(self) -> None:
         self._credit -= HEURISTIC_WORK
