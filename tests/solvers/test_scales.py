@@ -2,6 +2,7 @@
 
 import random
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 
@@ -62,3 +63,14 @@ def test_a_far_outlier_changes_nothing(far, question):
 def test_forged_bands(changes, reason):
     rows = [(0, 0, 1, 3, 1), (4, 1, 1, 3, 1), (0, 2, 1, 3, 1), (10**15, 0, 1, 3, 1)]
     assert reason in check(rows, edit(solved(rows), changes)).reason
+
+
+@pytest.mark.parametrize("seed", [1003, 1010, 1028, 1043])
+def test_demands_that_span_many_orders_of_magnitude_are_proven_to_the_last_unit(seed):
+    rng = random.Random(seed)
+    count, side, _ = rng.randint(40, 250), rng.choice([15, 100, 10**4]), rng.choice(range(4))
+    budget = 100 + Fraction(side, rng.choice([6, 9, 13]))
+    demands = (int(10 ** ([6, 9, 12][seed % 3] * rng.random())) for _ in range(count))
+    market = market_of([(rng.randint(0, side), rng.randint(0, side), d, d * budget, d) for d in demands])
+    result = eg.solve(market, rng.randint(4, 25), price=100, jobs=1, certificate=True)
+    assert eg.check(market, result.certificate).status == "optimal"

@@ -31,7 +31,7 @@ _FINEST = 2.0**-24  # relative accuracy past which the relaxation is not pursued
 _HEADWAY = mpq(1, 8)  # of the way to the goal: a decisive step that gets so far need not branch
 _CUT_TO = 0.6  # of the way to the goal: so far cut, a step reports its bound before the next goes on
 _WORTHWHILE = mpq(1, 2**13)  # a listing lowers the bound by this share, or finds the true one
-_UNSEEN = mpq(1, 2**36)  # of the bound: no relaxation in floats closes so small a gap, however it branches
+_UNSEEN = mpq(4 * _FINEST)  # of the bound: a gap that the relaxation cannot see, but a listing can
 _SURELY = 1 + mpq(1, 2**50)  # the level comes from a revenue that is rounded down
 _LARGE = 40_000  # customers, beyond which relocation would take longer than a quick step
 _NEAR_THE_BEST = 0.995  # relocation seldom gains more
@@ -91,7 +91,7 @@ class _Step:
             return self._list(
                 self._target(beat, max(request.goal, beat - depth)), MOST_BOXES, math.inf, math.inf
             )
-        return self._outcome()
+        return self._outcome(None if weights.too_coarse_for(beat) else guess_branch(self._relaxation))
 
     def _weight_of(self, demand: mpq) -> int:
         """The most weight among the discs that still counts as no more than this demand."""
