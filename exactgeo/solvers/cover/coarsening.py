@@ -23,7 +23,7 @@ from exactgeo.solvers.state.step import Quota
 
 _SMALLEST, _PER_FACILITY = 4000, 200  # customers in a sample
 _GROWTH = 6  # from a sample to the next, and at least to the whole. With less, it saves less than it costs
-_NOISE = 1.0  # in a cell's weight, as a share of it, times (the sample's customers per facility)^(2/3)
+_NOISE = 1.4  # in a cell's weight, as a share of it, times (the sample's customers per facility)^(2/3)
 _SIZES = 50  # of disc that are told apart. Times the frame's tiles, that fits a key that sorts in linear time
 _ROUNDS = 40
 
@@ -58,7 +58,7 @@ class Coarsening:
             if is_accurate or size * _GROWTH >= len(self._fine.weight):
                 break
         used = start.facilities > 0  # each idle column would be another long list of customers
-        estimate = master.estimate if is_accurate else None
+        estimate = (master.estimate, noise * master.estimate) if is_accurate else None
         return replace(start, sites=start.sites[used], facilities=start.facilities[used], estimate=estimate)
 
     @staticmethod

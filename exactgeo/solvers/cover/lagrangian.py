@@ -25,6 +25,7 @@ from exactgeo.solvers.state.step import Quota, Record
 Accuracy = Callable[[float], float]  # the gap that will do, given what can be covered
 
 _SWEEPS = 8  # of the master between two pricings, which then take about equal time
+_MANY_ROWS, _SWEEPS_OF_MANY = 100_000, 3  # so many no longer fit in the processor's cache
 _PRICINGS = 3  # in a round, while only the cells that pricing has just found keep the bound too high
 _FEW_FACILITIES = 3  # with fewer, levelling cannot gain much
 _PATIENCE = 20  # rounds in which the gap must halve; it usually takes about five
@@ -84,8 +85,9 @@ class Relaxation:
         """
         covering, master, halved_to, halved_at = self.covering, self.master, math.inf, 0
         gap = 0.0 if len(master.columns) > 1 else covering.usable * covering.fee or covering.total / 6
+        sweeps = _SWEEPS if len(covering.weight) < _MANY_ROWS else _SWEEPS_OF_MANY
         for done in range(rounds):
-            master.balance(max(gap / 32, accuracy(master.estimate) / 8), _SWEEPS)
+            master.balance(max(gap / 32, accuracy(master.estimate) / 8), sweeps)
             tolerance = max(gap / 8, accuracy(master.estimate) / 2)
             self._level_and_price(tolerance, goal, max(goal, master.covered + accuracy(master.covered)))
             gap = abs(self.ceiling - master.covered)

@@ -54,7 +54,7 @@ class WarmStart:
     step: float
     trials: tuple[Trial, ...]
     cuts: Cuts  # on the market's rows
-    estimate: float | None = None  # if given, the multipliers are priced as they are
+    estimate: tuple[float, float] | None = None  # and its error; if given, the multipliers are priced as is
 
     @property
     def nbytes(self) -> int:
@@ -84,6 +84,7 @@ class Master:
             self._centre[:-1] *= covering.usable / self._count
         self._cut(start.cuts if start else NO_CUTS)
         self._impose(quotas, np.zeros(0) if start is None else start.bonuses)
+        self.doubt = 0.0  # of a sample's estimate, for as long as that stands for its own
         self._rests, self.trials = False, start.trials if start else ()
         self.moves: tuple[Floats, ...] = ()  # of the customers' multipliers in each round, for `replay`
         if start is not None:
@@ -156,6 +157,7 @@ class Master:
             penalty[:count], penalty[cuts] = self._cap[:count], self._cap[cuts]
         reached = whole - float((penalty * np.where(self._floor < 0, -lack, lack).clip(0)).sum())
         self._reached, self.covered = reached, self.estimate - _LAG_SHARE * abs(self.estimate - reached)
+        self.doubt = 0.0
 
     def whole_multipliers(self) -> sets.Ints:
         """Of the rows, in their order."""
@@ -210,7 +212,8 @@ class Master:
             self._centre[:count] = self._cap[:count] * start.shares[discs.rows]
         self.cell_weight, self._step = start.cell_weight, min(start.step, _RESTART_STEP)
         if start.estimate is not None:
-            self.covered = self.estimate = start.estimate
+            self.estimate, self.doubt = start.estimate
+            self.covered = self.estimate
             self._rests = True
 
     def _stiffness(self) -> Floats:

@@ -161,7 +161,7 @@ class _Step:
         groups = (
             self._groups if self._has_better_plan() or may_improve(self._subproblem, self._groups) else []
         )
-        slack = max(bound.value - int(master.covered), 0) * self._weights.unit
+        slack = max(bound.value - int(master.covered), int(master.doubt)) * self._weights.unit
         return StepOutcome(self._bound(), proof, groups, master.warm_start(), branch, slack)
 
     def _ask_about_everyone(self) -> StepOutcome:
