@@ -19,6 +19,7 @@ _PLANS = 4  # more need longer than a minute to pay
 _MELTED_SHARE = 0.15  # of the children, once there are enough plans to cross
 _SEAMS = 20  # tried for one child
 _MOVED, _UNLIKE = 0.3, 0.1  # radii and a share: plans differ if so many facilities have moved so far
+_COMPARED = 200  # facilities at most, to tell that
 _POLISHED = 20  # facilities that one unit of local search goes over
 _LEAST_POLISHING = 0.2  # of the units
 
@@ -94,5 +95,5 @@ def _cross(
 
 
 def _are_unlike(first: Floats, second: Floats, radius: float) -> bool:
-    apart = np.abs(first[:, None, :2] - second[:, :2]).max(axis=2).min(axis=1)
+    apart = np.abs(first[:: 1 + len(first) // _COMPARED, None, :2] - second[:, :2]).max(axis=2).min(axis=1)
     return bool((apart > _MOVED * radius).mean() > _UNLIKE)

@@ -127,11 +127,8 @@ class Master:
             return
         covering, count, columns = self.covering, self._count, self.columns
         stiffness, cuts = self._stiffness(), slice(count + 1, self._first_quota)
-        cap, in_cuts, (firsts, triples) = (
-            self._cap.copy(),
-            self.triples.customers,
-            self.triples.of_each_customer,
-        )
+        cap, in_cuts = self._cap.copy(), self.triples.customers
+        firsts, triples = self.triples.of_each_customer
         losses = in_cuts, cap[in_cuts], self._lost, firsts, triples + np.uint32(count + 1)
         cap[in_cuts] = cap[cuts] = np.inf  # what is given up keeps these within the weights
         slope = self._step * stiffness
@@ -147,9 +144,8 @@ class Master:
         self.moves += (np.vstack([[0, 0, self._step], falls]),)
         lack = (pressure - self._centre) / slope  # of each row's coverage
         self._centre, lack[count] = np.clip(pressure, self._floor, cap), 0
-        whole = (
-            covering.total + covering.fee * (self.x[0] - self._spare) - float((losses[1] * self._lost).sum())
-        )
+        given_up = float((self._cap[in_cuts] * self._lost).sum())
+        whole = covering.total + covering.fee * (self.x[0] - self._spare) - given_up
         self.estimate = whole - float((self._centre * lack).sum())
         # What mending a row would cost. Only a customer who may be lost has a true price for that.
         penalty = 2 * np.abs(self._centre) + 4 * stiffness
@@ -239,15 +235,11 @@ class Master:
             members = places[cuts.triples.members]
             are_here = (members >= 0).all(axis=1)
             self.triples, multipliers = Triples(members[are_here]), cuts.multipliers[are_here]
-        self._first_quota, self._lost = (
-            self._count + 1 + len(multipliers),
-            np.zeros(len(self.triples.customers)),
-        )
+        self._first_quota = self._count + 1 + len(multipliers)
+        self._lost = np.zeros(len(self.triples.customers))  # the share of each that is given up
         self._cap = np.append(self._cap, self._cap[self.triples.members].min(axis=1))
-        self._floor, self._need = (
-            np.append(self._floor, 0 * multipliers),
-            np.append(self._need, 0 * multipliers + 2),
-        )
+        self._floor = np.pad(self._floor, (0, len(multipliers)))
+        self._need = np.append(self._need, np.full(len(multipliers), 2))  # counts, or customers given up
         self._centre = np.append(self._centre, multipliers)
 
     def _impose(self, quotas: tuple[Quota, ...], bonuses: Floats) -> None:

@@ -18,7 +18,7 @@ from exactgeo.solvers.cover.sampling import Effort, Sampling, Start
 from exactgeo.solvers.cover.subproblem import ROUGH_ROUNDS, Subproblem, TooLarge
 from exactgeo.solvers.state.step import HEURISTIC_WORK, Group, HeuristicRequest, StepOutcome
 
-_SAMPLE = 8000  # customers of a large market, whose noise is then about one per cent
+_SAMPLE = 8000  # customers of a large market, at least
 _WORK_PER_CUSTOMER = 10**6  # a small market has few plans to try
 # With this many customers for each facility, springs find better plans than swaps among listed cells.
 _DENSE = 80
@@ -40,9 +40,8 @@ def cover_more(subproblem: Subproblem, request: HeuristicRequest) -> StepOutcome
         if covering is not whole:
             plan = local_search.relocate(whole, whole.discs.cells_at(plan.sites))
     groups = groups_of(whole, plan) if len(plan) else []
-    return StepOutcome(
-        problem.weights.total, {}, groups if may_improve(subproblem, groups) else [], population
-    )
+    groups = groups if may_improve(subproblem, groups) else []
+    return StepOutcome(problem.weights.total, {}, groups, population)
 
 
 def _search(
@@ -57,9 +56,8 @@ def _search(
     while len(plan) > 1 and subproblem.work < until:
         plan = local_search.improve(covering, plan, around, offers, random)
     merged = merge(covering, *sorted((best, plan), key=covering.weight_of, reverse=True))
-    margin = moderate_float(
-        (request.price - subproblem.problem.unit_cost) / (subproblem.problem.frame.price or 1)
-    )
+    problem = subproblem.problem
+    margin = moderate_float((request.price - problem.unit_cost) / (problem.frame.price or 1))
     for member in (plan, merged):
         population = population.joined_by((margin or 1) * covering.weight_of(member), member, covering.radius)
     return merged, replace(population, polishings=population.polishings + (not is_child))
