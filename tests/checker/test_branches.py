@@ -110,20 +110,30 @@ def mutate_branch(rng, records):
         step["rectangle"][rng.randrange(4)] = rng.randrange(2**30 + 1)
 
 
+def has_branch(records):
+    return any(step["step"] == "branch" for step in records[1:])
+
+
+def proven_odd_rings(rng, seed, uses_rule):
+    """A market and its true certificate, which uses a rule. The seed chooses the question."""
+    question = [{}, {"serve_all": True}, {"price": 100}][seed % 3]
+    for _ in range(20):
+        rows = odd_rings(rng)
+        records = records_of(eg.solve(market_of(rows), 3, certificate=True, jobs=1, **question).certificate)
+        if uses_rule(records):
+            break
+    else:
+        pytest.fail("no market needed the rule")
+    assert check(rows, records).status == "optimal"
+    assert_true(rows, check(rows, records))
+    return rows, records
+
+
 @pytest.mark.usefixtures("without_listing", "without_cuts")
 @pytest.mark.parametrize("seed", range(8))
 def test_whatever_is_accepted_is_true(seed):
     rng = random.Random(seed)
-    question = [{}, {"serve_all": True}, {"price": 100}][seed % 3]
-    for _ in range(20):
-        rows = odd_rings(rng)
-        original = records_of(eg.solve(market_of(rows), 3, certificate=True, jobs=1, **question).certificate)
-        if any(step["step"] == "branch" for step in original[1:]):
-            break
-    else:
-        pytest.fail("no market needed a branch")
-    assert check(rows, original).status == "optimal"
-    assert_true(rows, check(rows, original))
+    rows, original = proven_odd_rings(rng, seed, has_branch)
     for _ in range(10):
         records = copy.deepcopy(original)
         market = mutate_claim(rng, rows, records) if rng.random() < 0.7 else rows

@@ -10,8 +10,9 @@ import exactgeo as eg
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.triples import Triples, violated_triples
 from tests.checker.forging import check, records_of
+from tests.checker.test_branches import proven_odd_rings
 from tests.checker.test_solved import assert_true, mutate_claim, mutate_value
-from tests.markets import market_of, odd_rings
+from tests.markets import market_of
 
 
 def cells_of(*cells):
@@ -38,16 +39,7 @@ def test_a_cell_counts_for_half_of_a_triple_rounded_up():
 @pytest.mark.parametrize("seed", range(6))
 def test_whatever_is_accepted_is_true(seed):
     rng = random.Random(seed)
-    question = [{}, {"serve_all": True}, {"price": 100}][seed % 3]
-    for _ in range(20):
-        rows = odd_rings(rng)
-        original = records_of(eg.solve(market_of(rows), 3, certificate=True, jobs=1, **question).certificate)
-        if has_triples(original):
-            break
-    else:
-        pytest.fail("no market needed a cut")
-    assert check(rows, original).status == "optimal"
-    assert_true(rows, check(rows, original))
+    rows, original = proven_odd_rings(rng, seed, has_triples)
     for _ in range(10):
         records = copy.deepcopy(original)
         market = mutate_claim(rng, rows, records) if rng.random() < 0.7 else rows

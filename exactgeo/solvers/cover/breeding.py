@@ -87,10 +87,8 @@ def _cross(
         first, second = (np.argsort(np.hypot(*(plan.sites[:, :2] - centre).T)) for plan in (inner, outer))
         child = inner.take(first[:inside]) + outer.take(second[inside : covering.usable])
         if (weight := covering.weight_of(child)) > most and weight not in parents:
-            best, most = (
-                (child, child.sites[max(inside - 1 - count // 8, 0) : inside + 1 + count // 8]),
-                weight,
-            )
+            seam = child.sites[max(inside - 1 - count // 8, 0) : inside + 1 + count // 8]
+            best, most = (child, seam), weight
     return best
 
 

@@ -136,20 +136,13 @@ class Relaxation:
 
     def _levelled(self, multipliers: Ints, weights: Ints, height: int) -> tuple[Ints, bool]:
         """Lower ones under which no known cell is above the height, if that pays."""
-        covering, columns, lower = self.covering, self.master.columns, multipliers.copy()
+        covering, columns = self.covering, self.master.columns
         heavy = np.argsort(-weights, kind="stable")[: (weights > height).sum()]
         if not len(heavy):
             return multipliers, True
-        level(
-            columns.starts,
-            columns.members,
-            heavy,
-            weights[heavy] - height,
-            height,
-            len(covering.weight),
-            lower,
-        )
-        pays = int((multipliers - lower).sum()) < covering.usable * (int(weights[heavy[0]]) - height)
+        lower, excess = multipliers.copy(), weights[heavy] - height
+        level(columns.starts, columns.members, heavy, excess, height, len(covering.weight), lower)
+        pays = int((multipliers - lower).sum()) < covering.usable * int(excess[0])
         return lower if pays else multipliers, pays
 
     def _price(self, proposed: Ints, tolerance: float, goal: int) -> int:

@@ -70,8 +70,10 @@ def melt(
 ) -> tuple[Columns, Floats]:
     """Another layout for a large part of the plan, better or not, and the sites in that part."""
     part = _Neighbourhood(covering, plan, random.choice(plan.sites), _MELTED)
-    placed = part.annealed(offers, _MELTING, random) if len(part.rows) else part.freed
-    return part.plan_with(placed) if len(part.rows) else plan, placed.sites
+    if not len(part.rows):
+        return plan, part.freed.sites
+    placed = part.annealed(offers, _MELTING, random)
+    return part.plan_with(placed), placed.sites
 
 
 class _Neighbourhood:

@@ -112,9 +112,8 @@ def _enter_triples(room: TripleRoom, here: Ints, x: float, y: float, half: float
     for k in range(first, last):
         holding, times = 1, _touching(table, k, x, y, half, 1.0)
         for i in range(3):
-            holding += (abs(table[i, k] - x) + half) ** 2 + (abs(table[3 + i, k] - y) + half) ** 2 < table[
-                6 + i, k
-            ]
+            far_x, far_y = abs(table[i, k] - x) + half, abs(table[3 + i, k] - y) + half
+            holding += far_x**2 + far_y**2 < table[6 + i, k]
         is_open[k] = times > holding >> 1
         sure, most = sure + weights[k] * times * (times <= holding >> 1), most + weights[k] * times
     to = last

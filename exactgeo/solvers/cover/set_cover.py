@@ -63,17 +63,18 @@ def _relax(subproblem: Subproblem, sampling: Sampling, start: WarmStart | None) 
         chosen[0] |= not chosen.any()
         covering = Covering(everyone.take(np.flatnonzero(chosen)), np.full(chosen.sum(), _FEE), m, _FEE)
         relaxation, goal = Relaxation(covering, request.quotas, start), covering.total - 1
-        rounds -= relaxation.solve(goal, partial(_accuracy, goal, finest), rounds)
+        accuracy = partial(_accuracy, goal, finest)
+        rounds -= relaxation.solve(goal, accuracy, rounds)
         if relaxation.bound.value <= goal or chosen.all() or not rounds:
             break
         start, others = relaxation.master.warm_start(), everyone.take(np.flatnonzero(~chosen))
         if not len(neglected := _most_neglected(others, start, covering.radius)):
             break
         sampling.sample = np.union1d(sampling.sample, neglected)
-    if relaxation.bound.value > goal and not is_quick:
-        accuracy = partial(_accuracy, goal, finest)
-        if relaxation.cut(goal, accuracy, goal - finest) and relaxation.bound.value > goal:
-            relaxation.solve(goal, accuracy, _QUICK_ROUNDS)
+    if is_quick or relaxation.bound.value <= goal:
+        return relaxation
+    if relaxation.cut(goal, accuracy, goal - finest) and relaxation.bound.value > goal:
+        relaxation.solve(goal, accuracy, _QUICK_ROUNDS)
     return relaxation
 
 
