@@ -2,11 +2,14 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime.nrt import rtsys
 
 from exactgeo.geometry.filters import FILTERS
 
@@ -19,12 +22,25 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": False, "error_model": "nu
 _UNCOUNTED: dict[str, Any] = {"_nrt": False}  # as numba compiles its own sorting and string helpers
 
 
+class _Cache(FunctionCache):
+    """Before it loads machine code, numba imports all that it could compile, and SciPy's linear algebra.
+
+    That is a third of a short run. Loading needs only the runtime, and the compiler does its own imports.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):  # these are numba's internals, so its own way remains
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        return super().load_overload(signature, context)
+
+
 def compiled(function: Function) -> Function:
     """numba's cache sees only the function's own file, so keep its callees and constants there."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no cache folder can be written: compile in every process
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # no cache folder can be written: compile in every process
+        dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
