@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from exactgeo.geometry.frame import Floats, Rows
+from exactgeo.solvers.cover import sets
 from exactgeo.solvers.cover.annealing import anneal
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.covering import Covering
 from exactgeo.solvers.cover.lagrangian import Relaxation
+from exactgeo.solvers.cover.master import WarmStart
 from exactgeo.solvers.cover.pricing import price
 from exactgeo.solvers.cover.quota_branching import guess_branch
 
@@ -20,6 +22,7 @@ _DIVE_NODES, _DIVE_ROUNDS = 6, 30
 _TURNS, _DEAREST_TURN = 1500, 8000  # of annealing for each facility; fewer if a turn takes more nanoseconds
 _HOT, _COLD = 0.035, 0.003  # of a cell's weight: from where a layout melts, to where single customers count
 _MELTED, _MELTING = 50, 0.06  # facilities, and a heat at which they forget where they stood
+_ROUNDED, _WARM = 100, 0.012  # likewise, at which they keep their layout
 
 
 def relocate(covering: Covering, plan: Columns) -> Columns:
@@ -61,7 +64,7 @@ def improve(
     if random.random() < _SOLVED_SHARE:
         placed = _dive(part.covering, part.weight)
     else:
-        placed = part.annealed(offers, _HOT, random)
+        placed = part.annealed(part.freed.sites, offers, _HOT, random)
     return plan if placed is None or part.covering.weight_of(placed) < part.weight else part.plan_with(placed)
 
 
@@ -72,7 +75,24 @@ def melt(
     part = _Neighbourhood(covering, plan, random.choice(plan.sites), _MELTED)
     if not len(part.rows):
         return plan, part.freed.sites
-    placed = part.annealed(offers, _MELTING, random)
+    placed = part.annealed(part.freed.sites, offers, _MELTING, random)
+    return part.plan_with(placed), placed.sites
+
+
+def round_off(
+    covering: Covering, plan: Columns, relaxed: WarmStart, offers: Floats, random: np.random.Generator
+) -> tuple[Columns, Floats]:
+    """As `melt`, but with a layout drawn from the relaxation's fractional facilities."""
+    part = _Neighbourhood(covering, plan, random.choice(plan.sites), _ROUNDED)
+    if not len(part.rows):
+        return plan, part.freed.sites
+    sites, facilities = (values[relaxed.facilities > 0] for values in (relaxed.sites, relaxed.facilities))
+    cells, weight = part.covering.discs.cells_at(sites), part.covering.weight
+    free = cells.weigh(weight) / np.maximum(covering.discs.cells_at(sites).weigh(covering.weight), 1)
+    favour = facilities * free * np.sqrt(random.exponential(size=len(sites)))
+    covering.discs.subproblem.spend(12 * len(cells.members))
+    chosen = sets.cover_most(cells.starts, cells.members, weight, favour, len(part.freed))
+    placed = part.annealed(sites[chosen], offers, _WARM, random)
     return part.plan_with(placed), placed.sites
 
 
@@ -87,10 +107,10 @@ class _Neighbourhood:
         self.covering = Covering(whole.discs.take(self.rows), whole.weight[self.rows], len(self.freed))
         self.weight = int(self.covering.weight[whole.times_covered(self.freed)[self.rows] > 0].sum())
 
-    def annealed(self, offers: Floats, hot: float, random: np.random.Generator) -> Columns:
+    def annealed(self, sites: Floats, offers: Floats, hot: float, random: np.random.Generator) -> Columns:
         cell_weight = self.weight / len(self.freed)
         heats = hot * cell_weight, _COLD * cell_weight
-        return relocate(self.covering, _anneal(self.covering, self.freed.sites, offers, heats, random))
+        return relocate(self.covering, _anneal(self.covering, sites, offers, heats, random))
 
     def plan_with(self, placed: Columns) -> Columns:
         return self._kept + widen(self._whole, self.rows, placed)

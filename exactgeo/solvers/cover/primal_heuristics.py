@@ -19,6 +19,8 @@ from exactgeo.solvers.cover.subproblem import ROUGH_ROUNDS, Subproblem, TooLarge
 from exactgeo.solvers.state.step import HEURISTIC_WORK, Group, HeuristicRequest, StepOutcome
 
 _SAMPLE = 8000  # customers of a large market, at least
+_OFFERS = 40  # of the relaxation's sites, for each facility
+_ROUNDED_SHARE = 0.4  # of the units. After cuts, the relaxation is near the best layouts
 _WORK_PER_CUSTOMER = 10**6  # a small market has few plans to try
 # With this many customers for each facility, springs find better plans than swaps among listed cells.
 _DENSE = 80
@@ -47,11 +49,17 @@ def cover_more(subproblem: Subproblem, request: HeuristicRequest) -> StepOutcome
 def _search(
     covering: Covering, best: Columns, population: Population, request: HeuristicRequest
 ) -> tuple[Columns, Population]:
-    """Local search, from the best plan or from a child of the population."""
+    """Local search, from the best plan, from the relaxation, or from a child of the population."""
     subproblem, random = covering.discs.subproblem, np.random.default_rng(request.seed)
-    offers = np.zeros((0, 3)) if request.hint is None else request.hint.sites
-    is_child = population.wants_child(len(best), random)
-    plan, around = population.child(covering, best, offers, random) if is_child else (best, best.sites)
+    relaxed, offers = request.hint, np.zeros((0, 3))
+    if relaxed is not None and (placed := relaxed.facilities.sum()) > 0:
+        offers = random.choice(relaxed.sites, _OFFERS * len(best), p=relaxed.facilities / placed)
+    if is_child := len(offers) > 0 and random.random() < _ROUNDED_SHARE:
+        plan, around = local_search.round_off(covering, best, relaxed, offers, random)
+    elif is_child := population.wants_child(len(best), random):
+        plan, around = population.child(covering, best, offers, random)
+    else:
+        plan, around = best, best.sites
     until = subproblem.work * is_child + min(HEURISTIC_WORK, _WORK_PER_CUSTOMER * len(covering.weight))
     while len(plan) > 1 and subproblem.work < until:
         plan = local_search.improve(covering, plan, around, offers, random)
