@@ -2,6 +2,6 @@
 
 It imports nothing else of the package, searches for nothing and uses no floats, so it can be trusted
 without reading the solvers. Read it in this order: records, roots, columns, market, frame, header, claim,
-conflicts, discs, grid, trees, boxes, branches, triples, cover, cells, line, covering, proof. Where facilities
-may stand is in polygons, region and border_conflicts. Mill pricing has its rules in mill/.
+conflicts, discs, grid, trees, boxes, branches, odd_sets, cover, cells, line, covering, proof. Where
+facilities may stand is in polygons, region and border_conflicts. Mill pricing has its rules in mill/.
 """

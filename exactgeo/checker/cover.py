@@ -11,32 +11,34 @@ from exactgeo.checker.cells import Cells, unpriced_demand
 from exactgeo.checker.claim import Range
 from exactgeo.checker.conflicts import Conflict
 from exactgeo.checker.grid import Boxes, Grid
+from exactgeo.checker.market import summable
+from exactgeo.checker.odd_sets import OddSets, SetGrid
 from exactgeo.checker.records import Rejected, Value, require
 from exactgeo.checker.region import Region, Square
 from exactgeo.checker.trees import Batch, Tree, walk
-from exactgeo.checker.triples import GroupGrid, Triples
 
 
 def check_cover(step: Value, prices: Range, quotas: Sequence[Quota]) -> None:
     claim, market = prices.claim, prices.claim.market
     fees = step["fees"].integers(len(quotas)) if quotas else []
-    unit, triples = step["unit"].nonnegative(), Triples(step, prices)
-    weights = triples.added_to(step["multipliers"].integers(market.size), sum(fees))
+    unit, cuts = step["unit"].nonnegative(), OddSets(step, prices)
+    multipliers = summable(step["multipliers"].integers(market.size), sum(fees) + cuts.total)
+    weights = cuts.added_to(multipliers)
     tree = _read_tree(step, prices)
-    require(not (triples.shares and len(tree.nodes("h"))), "a step with triples may have no heavy leaf")
+    require(not (cuts.shares and len(tree.nodes("h"))), "a step with cuts may have no heavy leaf")
     cells = Cells(step, market) if len(tree.nodes("h")) else None
     weighted = market.buyers[weights[market.buyers] > 0]
     rows = np.union1d(weighted, cells.in_play) if cells else weighted
     if len(served := rows[prices.are_served(rows)]):
         raise Rejected(f"an existing facility serves row {served[0]}")
 
-    base = unpriced_demand(market, unit, np.arange(market.size), weights) + unit * sum(triples.shares)
+    base = unpriced_demand(market, unit, np.arange(market.size), weights) + unit * cuts.constant
     if not prices.facilities:
         prices.require_bound(base, "the existing facilities")
         return
     charges = [(quota, fee) for quota, fee in zip(quotas, fees, strict=True) if fee]
-    if triples.shares:
-        grid: Grid | GroupGrid = GroupGrid(prices, weighted, weights, triples)
+    if cuts.shares:
+        grid: Grid | SetGrid = SetGrid(prices, weighted, multipliers, cuts)
     else:
         grid = Grid(claim, weighted, weights, prices.price, mpq(0))
     heaviest, light = 0, []

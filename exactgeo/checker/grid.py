@@ -64,8 +64,18 @@ class Grid:
         self._discs[rows] = records
 
     def members(self, rows: Array) -> Array:
-        """Column i has the customers that rows[i] stands for. It is lost with any of them."""
-        return rows[None]
+        """The customer that each row stands for."""
+        return rows
+
+    def tied_to(self, customers: Array) -> Array:
+        """Marks the rows that `weight_lost` must see when any of these customers is lost."""
+        return np.isin(np.arange(len(self.weights)), customers)
+
+    def weight_lost(self, starts: Array, rows: Array, lost: Array) -> Array:
+        """What box i loses with those of rows[starts[i] : starts[i + 1]] that are marked."""
+        weights, places = np.zeros(len(starts) - 1, self.weights.dtype), np.flatnonzero(lost)
+        np.add.at(weights, starts.searchsorted(places, "right") - 1, self.weights[rows[places]])
+        return weights
 
     def near(self, box: Boxes, rows: Array) -> Array:
         """Those of the rows whose largest disc lies in a square that may meet this one box."""

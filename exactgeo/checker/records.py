@@ -20,6 +20,9 @@ MAX_OPEN_BOXES = 2**20
 MAX_OPEN_LEVEL = 256  # halvings along an axis, over all steps, that lead to an open box
 MAX_BOXES = 2**24  # in one tree
 MAX_DEPTH = 10_000  # of a tree of boxes or of branches
+MAX_CUT_SIZE = 31
+MAX_CUT_ROWS = 2**22  # over all the cuts of a step
+MAX_CUT_BITS = 256  # of a cut's multiplier, which each of its members copies
 MAX_PAIRS = 2**26  # (box, customer) pairs, and words of boxes' indices, that a walk holds at once
 
 _RATIONAL = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")

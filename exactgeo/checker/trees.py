@@ -13,8 +13,8 @@ from exactgeo.checker.columns import Array
 from exactgeo.checker.conflicts import Conflict, Conflicts
 from exactgeo.checker.frame import BITS
 from exactgeo.checker.grid import UPPER, Boxes, Grid
+from exactgeo.checker.odd_sets import SetGrid
 from exactgeo.checker.records import MAX_BOXES, MAX_DEPTH, MAX_PAIRS, Rejected, Value, require
-from exactgeo.checker.triples import GroupGrid
 
 _BATCH = 2**16  # pairs, and eight for each box
 _TALL = BITS + 1  # stands for any number of cuts: the boxes that they make may be smaller than a tick
@@ -132,7 +132,7 @@ class Batch:
         return Batch(self.nodes[which], self.boxes.take(which), self.totals[which], starts, rows)
 
 
-def walk(tree: Tree, root: Batch, grid: Grid | GroupGrid, is_sifted: bool = False) -> Iterator[Batch]:
+def walk(tree: Tree, root: Batch, grid: Grid | SetGrid, is_sifted: bool = False) -> Iterator[Batch]:
     """Every node of the tree, but for each `q` that is cut together with its parent.
 
     A root that `is_sifted` comes from an earlier walk, so its total is known.
@@ -140,7 +140,7 @@ def walk(tree: Tree, root: Batch, grid: Grid | GroupGrid, is_sifted: bool = Fals
     # These keep their pairs for as long as a case may lose them.
     pinned = np.zeros(len(grid.weights), bool)
     if len(tree.conflicts.rows):
-        pinned[:] = np.isin(grid.members(np.arange(len(pinned))), tree.conflicts.rows).any(axis=0)
+        pinned[:] = grid.tied_to(tree.conflicts.rows)
 
     def split(batch: Batch, cut: Array, parts: Array) -> Batch:
         heights = tree.height[parts]
@@ -187,12 +187,11 @@ def walk(tree: Tree, root: Batch, grid: Grid | GroupGrid, is_sifted: bool = Fals
         stack.append((children(batch), held))
 
 
-def _cases(tree: Tree, batch: Batch, numbers: Array, grid: Grid | GroupGrid) -> Batch:
+def _cases(tree: Tree, batch: Batch, numbers: Array, grid: Grid | SetGrid) -> Batch:
     """Case numbers[i] of the conflict at each box i."""
     owners = np.arange(len(numbers)).repeat(np.diff(batch.starts))
-    lost = tree.conflicts.loses(batch.nodes[owners], numbers[owners], grid.members(batch.rows)).any(axis=0)
-    totals = batch.totals.copy()
-    np.subtract.at(totals, owners[lost], grid.weights[batch.rows[lost]])
+    lost = tree.conflicts.loses(batch.nodes[owners], numbers[owners], grid.members(batch.rows))
+    totals = batch.totals - grid.weight_lost(batch.starts, batch.rows, lost)
     starts = owners[~lost].searchsorted(np.arange(len(numbers) + 1))
     return Batch(tree.child(batch.nodes, numbers), batch.boxes, totals, starts, batch.rows[~lost])
 

@@ -1,14 +1,18 @@
-"""Cuts on triples, as the search finds them."""
+"""Cuts on odd sets, as the search finds them."""
 
 import copy
 import random
+from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import exactgeo as eg
+from exactgeo.solvers.cover import quadtree
 from exactgeo.solvers.cover.columns import Columns
-from exactgeo.solvers.cover.triples import Triples, violated_triples
+from exactgeo.solvers.cover.odd_sets import NO_CUTS, OddSets
+from exactgeo.solvers.cover.separation import violated_sets
 from tests.checker.forging import check, records_of
 from tests.checker.test_branches import proven_odd_rings
 from tests.checker.test_solved import assert_true, mutate_claim, mutate_value
@@ -19,33 +23,77 @@ def cells_of(*cells):
     return Columns.of(np.zeros((len(cells), 3)), [np.array(cell) for cell in cells])
 
 
-def has_triples(records):
-    return any(step.get("triples") for step in records[1:])
+def odd_sets(*sets):
+    family = cells_of(*sets)
+    return OddSets(family.starts, family.members)
 
 
-def test_only_the_fractional_triangle_is_cut():
-    cells = cells_of([0, 1], [1, 2], [0, 2], [3, 4, 5])
-    found = violated_triples(cells, np.array([0.5, 0.5, 0.5, 1]), np.full(6, 100), seed=0)
-    assert {tuple(sorted(triple)) for triple in found.tolist()} == {(0, 1, 2)}
-    assert not len(violated_triples(cells, np.array([1.0, 1, 0, 1]), np.full(6, 100), seed=0))
+def has_cuts(records):
+    return any(step.get("cuts") for step in records[1:])
 
 
-def test_a_cell_counts_for_half_of_a_triple_rounded_up():
-    columns = Triples(np.array([[0, 1, 2]])).added_to(cells_of([3], [1, 3], [0, 2], [0, 1, 2]), first_row=9)
-    assert [columns[i].tolist().count(9) for i in range(4)] == [0, 1, 1, 2]
+def violated(cells, x, lost=0.0):
+    count = int(cells.members.max()) + 1
+    discs = SimpleNamespace(table=np.ones((count, 4)), subproblem=SimpleNamespace(spend=int))
+    covering = SimpleNamespace(weight=np.full(count, 100), usable=len(x), discs=discs)
+    found = violated_sets(covering, cells, np.array(x, float), np.full(count, lost), NO_CUTS.sets, seed=0)
+    return [sorted(members) for members in map(list, np.split(found.members, found.starts[1:])[:-1])]
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 6, 7, 9])
+def test_only_a_fractional_odd_ring_is_cut(size):
+    cells = cells_of(*([j, (j + 1) % size] for j in range(size)), [size, size + 1, size + 2])
+    assert violated(cells, [0.5] * size + [1]) == [list(range(size))] * (size % 2)
+    assert not violated(cells, [j % 2 == 0 for j in range(size)] + [1])
+    assert not violated(cells, [0.5] * size + [1], lost=0.5 / size)
+
+
+def test_a_cell_counts_for_half_of_a_set_rounded_up():
+    cells = cells_of(*(range(5 - k, 6) for k in range(6)))
+    columns = odd_sets([0, 1, 2, 3, 4]).added_to(cells, first_row=9)
+    assert [columns[k].tolist().count(9) for k in range(6)] == [0, 1, 1, 2, 2, 3]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_pricing_finds_the_heaviest_point_under_cuts(seed):
+    """Every cell of the arrangement has a corner at which two circles cross, or holds a centre."""
+    rng, count = np.random.default_rng(seed), 24
+    centres, radii = rng.uniform(0.3, 0.7, (count, 2)), rng.uniform(0.03, 0.2, count)
+    weight, shares = rng.integers(0, 3, count) * 10, rng.integers(0, 30, 12)
+    sets = [rng.choice(count, rng.choice([3, 5, 7, 9]), replace=False) for _ in shares]
+
+    def weigh(point):
+        holds = np.hypot(*(centres - point).T) <= radii + 1e-12
+        return weight[holds].sum() + shares @ [(holds[members].sum() + 1) // 2 for members in sets]
+
+    points = list(centres)
+    for (a, r), (b, s) in combinations(zip(centres, radii, strict=True), 2):
+        if abs(r - s) < (apart := np.hypot(*(b - a))) < r + s:
+            along, (u, v) = (r * r - s * s + apart * apart) / (2 * apart), (b - a) / apart
+            across = np.sqrt(r * r - along * along) * np.array([-v, u])
+            points += [a + along * np.array([u, v]) + side * across for side in (-1, 1)]
+    family, table = odd_sets(*sets), np.column_stack([centres, radii, radii])
+    bound, sites, _, ties, *_ = quadtree.heaviest(
+        table, weight, (family.starts, family.members), shares, quadtree.ANYWHERE,
+        np.zeros((0, 4)), np.zeros(0, np.int64), 0, 0, 0, 2**16, np.zeros(1, bool),
+    )  # fmt: skip
+    assert (
+        bound == weigh(sites[sites[:, 3].argmax(), :2]) <= max(map(weigh, points)) <= ties.max(initial=bound)
+    )
 
 
 @pytest.mark.usefixtures("without_listing")
 @pytest.mark.parametrize("seed", range(6))
 def test_whatever_is_accepted_is_true(seed):
     rng = random.Random(seed)
-    rows, original = proven_odd_rings(rng, seed, has_triples)
+    rows, original = proven_odd_rings(rng, seed, has_cuts)
     for _ in range(10):
         records = copy.deepcopy(original)
         market = mutate_claim(rng, rows, records) if rng.random() < 0.7 else rows
         if rng.random() < 0.5:
-            triples = rng.choice([step["triples"] for step in records[1:] if step.get("triples")] or [[0]])
-            triples[rng.randrange(len(triples))] = rng.randrange(6)
+            cuts = rng.choice([step["cuts"] for step in records[1:] if step.get("cuts")] or [{"rows": [0]}])
+            numbers = rng.choice(list(cuts.values()))
+            numbers[rng.randrange(len(numbers))] = rng.randrange(6)
         else:
             mutate_value(rng, records)
         if answer := check(market, records):
@@ -68,7 +116,7 @@ def test_cuts_change_no_answer(kind, request):
         market, question = market_of(rows), {"price": 100, "jobs": 1, **QUESTIONS[kind]}
         request.getfixturevalue("without_listing")
         result = eg.solve(market, 13, certificate=True, **question)
-        if has_triples(records_of(result.certificate)):
+        if has_cuts(records_of(result.certificate)):
             break
     else:
         pytest.fail("no market needed a cut")

@@ -16,9 +16,10 @@ from exactgeo.geometry.compiled import compiled, inlined
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Members = NDArray[np.uint32]
-Family = tuple[Ints, Members]
+# The columns as in `differences`, and scratch for each and for the empty one. That is all 0 between uses.
+Family = tuple[Ints, Members, Ints, Floats]
 Rows = tuple[Floats, Floats, Floats, Floats]  # pressure, slope, floor and cap
-# For the customers in triples: the row, the weight, the share given up, and the family of the triples' rows.
+# For the customers in cuts: the row, the weight, the share given up, and the family of the cuts' rows.
 Losses = tuple[Ints, Floats, Floats, Ints, Members]
 
 _STEPS = 12  # in a sweep, which looks at the idle columns once
@@ -28,35 +29,43 @@ _LONGEST = 1.25  # of the inverse curvature: with momentum, steps beyond 4/3 div
 
 @inlined
 def _cover(family: Family, columns: Ints, amounts: Floats, times: Floats) -> None:
-    starts, members = family
-    for i in range(len(columns)):
-        amount = amounts[i]
+    """The `columns` are in order, and hold their parents."""
+    starts, members, parents, below = family
+    for i in range(len(columns) - 1, -1, -1):
+        c = columns[i]
+        amount, below[c] = amounts[i] + below[c], 0.0
         if amount != 0:
-            for k in range(np.uint64(starts[columns[i]]), np.uint64(starts[columns[i] + 1])):
+            below[parents[c]] += amount
+            for k in range(np.uint64(starts[2 * c]), np.uint64(starts[2 * c + 1])):
                 times[members[k]] += amount
+            for k in range(np.uint64(starts[2 * c + 1]), np.uint64(starts[2 * c + 2])):
+                times[members[k]] -= amount
+    below[-1] = 0.0
 
 
 @inlined
-def _add_up(family: Family, columns: Ints, values: Ints, totals: Floats) -> None:
+def _add_up(family: Family, columns: Ints, values: Ints | Floats, totals: Floats) -> None:
     """Whole numbers add up sooner than floats, whose order the compiler must keep."""
-    starts, members = family
-    for i in range(len(columns)):
-        total = 0
-        for k in range(np.uint64(starts[columns[i]]), np.uint64(starts[columns[i] + 1])):
-            total += values[members[k]]
-        totals[i] = total
+    starts, members, parents, above = family
+    for i, c in enumerate(columns):
+        total, middle = 0, np.uint64(starts[2 * c + 1])
+        for k in range(np.uint64(starts[2 * c]), np.uint64(starts[2 * c + 2])):
+            total += values[members[k]] if k < middle else -values[members[k]]
+        totals[i] = above[c] = above[parents[c]] + total
+    for c in columns:
+        above[c] = 0.0
 
 
 @inlined
 def _give_up(rows: Rows, losses: Losses) -> None:
-    """A share of each customer in a triple, such that its own and its triples' multipliers fit its weight.
+    """A share of each customer in a cut, such that its own and its cuts' multipliers fit its weight.
 
     That share counts as covered in all those rows. Their sum is convex in it, so Newton's method ends.
     """
     pressure, slope = rows[0], rows[1]
-    customers, weights, lost, starts, triples = losses
+    customers, weights, lost, starts, cuts = losses
     for i in range(len(customers)):
-        own, others, move = customers[i], triples[starts[i] : starts[i + 1]], -lost[i]
+        own, others, move = customers[i], cuts[starts[i] : starts[i + 1]], -lost[i]
         for _ in range(len(others) + 1):
             total = max(pressure[own] - slope[own] * move, 0.0)
             fall = slope[own] * (total > 0)
@@ -95,20 +104,18 @@ def _move(
 @inlined
 def _step_lengths(family: Family, columns: Ints, rows: Rows, times: Floats, lengths: Floats) -> None:
     """Inverses of the Hessian's row sums, which bound its curvature. `times` is all 0 before and after."""
-    (pressure, slope, floor, cap), (starts, members), mean = rows, family, 0.0
+    (pressure, slope, floor, cap), mean = rows, 0.0
     for i in range(len(columns)):
         lengths[i] = 1.0
     _cover(family, columns, lengths, times)
     for j in range(len(times)):
         near = _NEARLY_FREE * slope[j]
         times[j] *= slope[j] * (1.0 if floor[j] - near < pressure[j] < cap[j] + near else _CUT_OFF)
+    _add_up(family, columns, times, lengths)
     for i in range(len(columns)):
-        total = 1.0
-        for k in range(np.uint64(starts[columns[i]]), np.uint64(starts[columns[i] + 1])):
-            total += times[members[k]]
-        lengths[i], mean = total, mean + total / len(columns)
+        mean += lengths[i] / len(columns)
     for i in range(len(columns)):
-        lengths[i] = 1 / max(lengths[i], mean / 50)
+        lengths[i] = 1 / max(lengths[i], mean / 50, 1.0)
     for j in range(len(times)):
         times[j] = 0.0
 
@@ -136,7 +143,7 @@ def _project(
 
 @compiled
 def balance(
-    family: Family,
+    forest: tuple[Ints, Members, Ints],
     rows: Rows,
     losses: Losses,
     x: Floats,
@@ -149,12 +156,15 @@ def balance(
 
     Returns the members and rows that it went over.
     """
-    count, (starts, members), every = len(rows[0]), family, np.arange(len(x))
+    count, (starts, members, parents), every = len(rows[0]), forest, np.arange(len(x))
+    family, is_parent = (starts, members, parents, np.zeros(len(x) + 1)), np.zeros(len(x) + 1, np.bool_)
+    for parent in parents:
+        is_parent[parent] = True
     times, multipliers, all_weights = np.zeros(count), np.empty(count, np.int64), np.empty(len(x))
-    customers, _, lost, firsts, triples = losses
+    customers, _, lost, firsts, cuts = losses
     for i in range(len(customers)):
         times[customers[i]] = lost[i]
-        for j in triples[firsts[i] : firsts[i + 1]]:
+        for j in cuts[firsts[i] : firsts[i + 1]]:
             times[j] += lost[i]
     _move(family, every, x, rows, losses, times, multipliers)
     ahead, streak, scale, work = x.copy(), 0, _LONGEST, 0  # the gradient is taken ahead of x
@@ -167,10 +177,10 @@ def balance(
         if heaviest - mean <= tolerance or interrupted[0]:
             break
         for c in range(len(x)):
-            if x[c] > 0 or ahead[c] != 0 or all_weights[c] > mean:
+            if x[c] > 0 or ahead[c] != 0 or all_weights[c] > mean or is_parent[c]:
                 columns[size], scratch[0, size], scratch[1, size] = c, x[c], ahead[c]
                 scratch[2, size] = all_weights[c]
-                size, work = size + 1, work + (2 * _STEPS + 2) * (starts[c + 1] - starts[c])
+                size, work = size + 1, work + (2 * _STEPS + 2) * (starts[2 * c + 2] - starts[2 * c])
         own, here, there, weights = columns[:size], scratch[0, :size], scratch[1, :size], scratch[2, :size]
         lengths, new, change, before = (
             scratch[3, :size],

@@ -2,7 +2,7 @@
 
 For any multipliers 0 <= λ <= weight, m facilities cover at most Σ (weight - λ) + m * (heaviest cell under λ).
 A quota has a multiplier too: a bonus for standing in its rectangle, which is negative for "at most". So has
-the cut on a triple. Floats choose the multipliers; the bound is evaluated in integers.
+the cut on an odd set. Floats choose the multipliers; the bound is evaluated in integers.
 """
 
 from __future__ import annotations
@@ -17,14 +17,14 @@ import numpy as np
 from exactgeo.solvers.cover.covering import Covering
 from exactgeo.solvers.cover.levelling import level
 from exactgeo.solvers.cover.master import Master, WarmStart
+from exactgeo.solvers.cover.odd_sets import NO_CUTS, Cuts
 from exactgeo.solvers.cover.pricing import Priced, price
 from exactgeo.solvers.cover.sets import Ints
-from exactgeo.solvers.cover.triples import NO_CUTS, Cuts, Triples
 from exactgeo.solvers.state.step import Quota, Record
 
 Accuracy = Callable[[float], float]  # the gap that will do, given what can be covered
 
-_SWEEPS = 8  # of the master between two pricings, which then take about equal time
+_SWEEPS = 10  # of the master between two pricings, which then take about equal time
 _MANY_ROWS, _SWEEPS_OF_MANY = 100_000, 3  # so many no longer fit in the processor's cache
 _PRICINGS = 3  # in a round, while only the cells that pricing has just found keep the bound too high
 _FEW_FACILITIES = 3  # with fewer, levelling cannot gain much
@@ -46,16 +46,15 @@ class Bound:
     cuts: Cuts = NO_CUTS
 
     def record(self, covering: Covering) -> Record:
-        """The multipliers, fees and triples for a certificate, in a unit of 2**shift."""
-        rows, cuts = covering.discs.rows, self.cuts
-        record = {"multipliers": np.zeros(len(covering.discs.subproblem.discs), np.int64)}
+        """The multipliers, fees and cuts for a certificate, in a unit of 2**shift."""
+        rows, cuts = covering.discs.rows, self.cuts.where(self.cuts.multipliers > 0)
+        record: Record = {"multipliers": np.zeros(len(covering.discs.subproblem.discs), np.int64)}
         record["multipliers"][rows] = self.multipliers >> self.shift
         if len(self.bonuses):
             record["fees"] = np.abs(self.bonuses) >> self.shift
-        if len(cuts.triples):
-            record["triples"] = np.column_stack(
-                [rows[cuts.triples.members], cuts.multipliers >> self.shift]
-            ).ravel()
+        if len(cuts):
+            sizes, members, multipliers = cuts.sets.sizes, cuts.sets.members, cuts.multipliers >> self.shift
+            record["cuts"] = {"sizes": sizes, "rows": rows[members], "multipliers": multipliers}
         return record
 
 
@@ -64,7 +63,7 @@ class Relaxation:
 
     def __init__(self, covering: Covering, quotas: tuple[Quota, ...], start: WarmStart | None) -> None:
         self.covering, self.master = covering, Master(covering, quotas, start)
-        self.has_cuts = bool(len(self.master.triples))  # or had, so that its bounds may rest on them
+        self.has_cuts = bool(len(self.master.odd_sets))  # or had, so that its bounds may rest on them
         self._forget_bounds()
 
     def under(self, quota: Quota) -> Relaxation:
@@ -100,7 +99,7 @@ class Relaxation:
         return rounds
 
     def cut(self, goal: int, accuracy: Accuracy, enough: float) -> bool:
-        """Add triples while that lowers the estimate well, and until it is low `enough`. False if none."""
+        """Add cuts while that lowers the estimate well, and until it is low `enough`. False if none."""
         estimates = [self.master.estimate]
         while start := self.master.with_more_cuts(seed=len(estimates)):
             self.master, self.has_cuts = Master(self.covering, self.master.quotas, start), True
@@ -154,7 +153,7 @@ class Relaxation:
         multipliers, _, of_cuts, bonuses = np.split(
             rounded, [count, count + 1, len(rounded) - len(master.quotas)]
         )
-        cuts = Cuts(Triples(master.triples.members[of_cuts > 0]), of_cuts[of_cuts > 0])
+        cuts = Cuts(master.odd_sets, of_cuts)
         unpriced, weights = _unpriced(covering, multipliers, cuts, shift), master.columns.weigh(rounded)
         refund = sum(
             quota.count * bonus for quota, bonus in zip(master.quotas, bonuses.tolist(), strict=True)
@@ -180,11 +179,12 @@ class Relaxation:
 
 def _unpriced(covering: Covering, multipliers: Ints, cuts: Cuts, shift: int) -> int:
     """The part of the bound that no facility earns. First it fits the multipliers to the cuts, in place."""
-    if not len(cuts.triples):
+    if not len(cuts):
         return covering.total - int(multipliers.sum())
-    rows = cuts.triples.customers
+    rows = cuts.sets.customers
     left = covering.weight[rows] - cuts.charges()
-    # None is 0, so that the quadtree notices where their circles meet others.
-    multipliers[rows] = np.maximum(np.minimum(multipliers[rows], left >> shift << shift), 1 << shift)
+    multipliers[rows] = np.maximum(np.minimum(multipliers[rows], left >> shift << shift), 0)
     correction = int((np.maximum(left, multipliers[rows]) - covering.weight[rows]).sum())
-    return covering.total - int(multipliers.sum()) + correction + int(cuts.multipliers.sum())
+    return (
+        covering.total - int(multipliers.sum()) + correction + int(cuts.multipliers @ (cuts.sets.sizes // 2))
+    )

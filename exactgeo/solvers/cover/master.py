@@ -12,12 +12,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from exactgeo.geometry.frame import Floats
-from exactgeo.solvers.cover import sets
+from exactgeo.geometry.frame import Floats, Rows
+from exactgeo.solvers.cover import differences, sets
 from exactgeo.solvers.cover.balancing import balance
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.covering import Covering
-from exactgeo.solvers.cover.triples import NO_CUTS, Cuts, Triples, violated_triples
+from exactgeo.solvers.cover.odd_sets import NO_CUTS, Cuts
+from exactgeo.solvers.cover.separation import violated_sets
 from exactgeo.solvers.state.step import TICKS, Quota
 
 # A long step moves the multipliers faster, but makes the columns harder to balance. So it grows while the
@@ -27,7 +28,7 @@ _LAG_TO_GROW, _LAG_TO_SHRINK = 1.8, 0.6
 # How far a multiplier moves in one step when its row lacks a facility, at most, as shares of a cell's weight.
 # A customer's is one of many in its cell, and in a set cover all weigh as much as a cell.
 _CUSTOMER_STIFFNESS, _SET_COVER_STIFFNESS, _QUOTA_STIFFNESS = 0.1, 0.03, 0.5
-_TRIPLE_STIFFNESS = 0.5  # as a share of its lightest customer's
+_CUT_STIFFNESS = 0.25  # as a share of its lightest customer's
 _LEAST_STIFFNESS = 2.0**-24  # of its own weight, or floats would not show that a heavy customer has no cell
 _LAG_SHARE = 0.05  # of the lag, by which the estimate seldom exceeds the optimum
 _SPARE = 2  # a set cover may borrow as many facilities again and these, to tell by how much it fails
@@ -54,17 +55,18 @@ class WarmStart:
     step: float
     trials: tuple[Trial, ...]
     cuts: Cuts  # on the market's rows
+    lost: tuple[Rows, Floats]  # customers in cuts, and the share of each that is given up
     estimate: tuple[float, float] | None = None  # and its error; if given, the multipliers are priced as is
 
     @property
     def nbytes(self) -> int:
-        return self.shares.nbytes + self.sites.nbytes + 32 * len(self.cuts.triples)
+        return self.shares.nbytes + self.sites.nbytes + 8 * len(self.cuts.sets.members)
 
 
 class Master:
     """`x` facilities stand in the `columns`. `covered` is a cautious guess at the most that they can reach.
 
-    The rows are the customers, one that only column 0 covers, the triples and the quotas. Column 0 holds
+    The rows are the customers, one that only column 0 covers, the odd sets and the quotas. Column 0 holds
     the facilities that are not placed. `estimate` is the Lagrangian's value, which nears the optimum sooner.
     """
 
@@ -103,22 +105,22 @@ class Master:
         shares[discs.rows] = self._centre[:count] / np.maximum(self._cap[:count], 1)
         bonuses, sites = self._centre[self._first_quota :].copy(), self.columns.sites[1:]
         multipliers = self._centre[count + 1 : self._first_quota].astype(np.int64)
-        cuts = Cuts(Triples(discs.rows[self.triples.members[multipliers > 0]]), multipliers[multipliers > 0])
+        cuts = Cuts(self.odd_sets.renumbered(discs.rows), multipliers).where(multipliers > 0)
+        lost = discs.rows[self.odd_sets.customers], self._lost.copy()
         return WarmStart(
-            shares, bonuses, sites, self.x[1:].copy(), self.cell_weight, self._step, self.trials, cuts
+            shares, bonuses, sites, self.x[1:].copy(), self.cell_weight, self._step, self.trials, cuts, lost
         )
 
     def with_more_cuts(self, seed: int) -> WarmStart | None:
-        """A start with the triples that this solution breaks, if there are any."""
+        """A start with the odd sets that this solution breaks, if there are any."""
         covering, start, used = self.covering, self.warm_start(), np.flatnonzero(self.x[1:] > 1e-4) + 1
-        cells = self.columns.take(used).within(self._count)
-        found = covering.discs.rows[violated_triples(cells, self.x[used], covering.weight, seed)]
-        covering.discs.subproblem.spend(200 * len(cells.members))
-        triples, firsts = np.unique(
-            np.sort(np.vstack([start.cuts.triples.members, found])), axis=0, return_index=True
+        cells, lost = self.columns.take(used).within(self._count), np.zeros(self._count)
+        lost[self.odd_sets.customers] = self._lost
+        found = violated_sets(covering, cells, self.x[used], lost, self.odd_sets, seed).renumbered(
+            covering.discs.rows
         )
-        multipliers = np.pad(start.cuts.multipliers, (0, len(found)))[firsts]
-        return replace(start, cuts=Cuts(Triples(triples), multipliers)) if len(found) else None
+        cuts = Cuts(start.cuts.sets + found, np.pad(start.cuts.multipliers, (0, len(found))))
+        return replace(start, cuts=cuts) if len(found) else None
 
     def balance(self, tolerance: float, sweeps: int) -> None:
         """New multipliers from the known columns."""
@@ -127,18 +129,24 @@ class Master:
             return
         covering, count, columns = self.covering, self._count, self.columns
         stiffness, cuts = self._stiffness(), slice(count + 1, self._first_quota)
-        cap, in_cuts = self._cap.copy(), self.triples.customers
-        firsts, triples = self.triples.of_each_customer
-        losses = in_cuts, cap[in_cuts], self._lost, firsts, triples + np.uint32(count + 1)
+        cap, in_cuts = self._cap.copy(), self.odd_sets.customers
+        firsts, holders = self.odd_sets.of_each_customer
+        losses = in_cuts, cap[in_cuts], self._lost, firsts, holders + np.uint32(count + 1)
         cap[in_cuts] = cap[cuts] = np.inf  # what is given up keeps these within the weights
         slope = self._step * stiffness
         pressure = self._centre + slope * self._need
+        order = np.argsort(differences.z_order(columns.sites), kind="stable")
+        forest = differences.forest(
+            columns.starts, columns.members, columns.sites, order, self.x > 0, len(cap)
+        )
+        x = self.x[order]
         work = balance(
-            (columns.starts, columns.members), (pressure, slope, self._floor, cap), losses, self.x,
+            forest, (pressure, slope, self._floor, cap), losses, x,
             float(covering.usable + self._spare), tolerance / covering.usable, sweeps,
             covering.discs.subproblem.deadline.interrupted,
         )  # fmt: skip
-        covering.discs.subproblem.spend(400_000 + 60 * count + 5 * len(columns.members) + work // 2)
+        self.x[order] = x
+        covering.discs.subproblem.spend(400_000 + 60 * count + 4 * len(columns.members) + 3 * work // 8)
         used = np.flatnonzero(self.x[1:]) + 1
         falls = np.column_stack([columns.sites[used, :2], self._step * self.x[used]])
         self.moves += (np.vstack([[0, 0, self._step], falls]),)
@@ -161,7 +169,10 @@ class Master:
         whole[:count] = np.where(
             self._centre[:count] < self._cap[:count], np.minimum(whole[:count], weight), weight
         )
-        whole[count + 1 :] //= 1 + int(np.abs(self._centre[count + 1 :]).sum() / 2**59)  # lest sums overflow
+        times = np.append(self.odd_sets.sizes, np.ones(len(self.quotas)))
+        whole[count + 1 :] //= 1 + int(
+            (np.abs(self._centre[count + 1 :]) * times).sum() / 2**60
+        )  # no overflow
         return whole
 
     def take_in(self, new: Columns, heaviest: int, weights: sets.Ints) -> None:
@@ -206,6 +217,9 @@ class Master:
         self.x = np.append(max(self.x[0] - placed.sum(), 0), placed)
         if not self._is_trivial:
             self._centre[:count] = self._cap[:count] * start.shares[discs.rows]
+        if len(self._lost):
+            lost = np.bincount(*start.lost, len(start.shares))
+            self._lost[:] = lost[discs.rows[self.odd_sets.customers]]
         self.cell_weight, self._step = start.cell_weight, min(start.step, _RESTART_STEP)
         if start.estimate is not None:
             self.estimate, self.doubt = start.estimate
@@ -217,29 +231,28 @@ class Master:
         stiffness = np.clip(self._cap, 1, max(self.cell_weight * share, 1))
         stiffness = np.maximum(stiffness, self._cap * _LEAST_STIFFNESS)
         stiffness[self._count :] = _QUOTA_STIFFNESS * self.cell_weight
-        lightest = stiffness[self.triples.members].min(axis=1)
-        stiffness[self._count + 1 : self._first_quota] = _TRIPLE_STIFFNESS * lightest
+        stiffness[self._count + 1 : self._first_quota] = _CUT_STIFFNESS * self.odd_sets.least(stiffness)
         return stiffness
 
     def _with_rows(self, cells: Columns) -> Columns:
-        return self.triples.added_to(cells, self._count + 1).with_rectangles(
+        return self.odd_sets.added_to(cells, self._count + 1).with_rectangles(
             self.rectangles, self._first_quota
         )
 
     def _cut(self, cuts: Cuts) -> None:
         """Take over those whose customers are all here."""
-        self.triples, multipliers = NO_CUTS.triples, NO_CUTS.multipliers
-        if len(cuts.triples) and self.covering.usable > 1:
+        if len(cuts) and self.covering.usable > 1:
             places = np.full(len(self.covering.discs.subproblem.discs), -1)
             places[self.covering.discs.rows] = np.arange(self._count)
-            members = places[cuts.triples.members]
-            are_here = (members >= 0).all(axis=1)
-            self.triples, multipliers = Triples(members[are_here]), cuts.multipliers[are_here]
+            cuts = cuts.where(cuts.sets.least(places) >= 0)
+            self.odd_sets, multipliers = cuts.sets.renumbered(places), cuts.multipliers
+        else:
+            self.odd_sets, multipliers = NO_CUTS.sets, NO_CUTS.multipliers
         self._first_quota = self._count + 1 + len(multipliers)
-        self._lost = np.zeros(len(self.triples.customers))  # the share of each that is given up
-        self._cap = np.append(self._cap, self._cap[self.triples.members].min(axis=1))
+        self._lost = np.zeros(len(self.odd_sets.customers))  # the share of each that is given up
+        self._cap = np.append(self._cap, self.odd_sets.least(self._cap))
         self._floor = np.pad(self._floor, (0, len(multipliers)))
-        self._need = np.append(self._need, np.full(len(multipliers), 2))  # counts, or customers given up
+        self._need = np.append(self._need, (self.odd_sets.sizes + 1) // 2)  # counts, or customers given up
         self._centre = np.append(self._centre, multipliers)
 
     def _impose(self, quotas: tuple[Quota, ...], bonuses: Floats) -> None:

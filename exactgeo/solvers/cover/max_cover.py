@@ -28,7 +28,7 @@ _ROUNDS, _DECISIVE_ROUNDS = 40, 120
 _SHARE_OF_SLACK = 0.35  # a looser bound shortens the stride, or the fall of a branch, by about this share
 _SHARE_OF_WIDTH = 0.1  # of the node's range of prices, all of which adds to its bound anyway
 _FINEST = 2.0**-24  # relative accuracy past which the relaxation is not pursued
-_HEADWAY = mpq(1, 8)  # of the way to the goal: a decisive step that gets so far need not branch
+_HEADWAY = mpq(1, 4)  # of the way to the goal: a decisive step that gets so far need not branch
 _CUT_TO = 0.6  # of the way to the goal: so far cut, a step reports its bound before the next goes on
 _WORTHWHILE = mpq(1, 2**13)  # a listing lowers the bound by this share, or finds the true one
 _UNSEEN = mpq(4 * _FINEST)  # of the bound: a gap that the relaxation cannot see, but a listing can
@@ -79,7 +79,7 @@ class _Step:
             if quota := choose_branch(self._relaxation, self._goal):
                 return self._outcome(quota)
             self._relax(_ROUNDS, finely=True)
-            if self._has_better_plan() or self._has_advanced(beat, _HEADWAY**2):
+            if self._has_better_plan() or self._has_advanced(beat, _HEADWAY**3):
                 return self._outcome()
             if quota := guess_branch(self._relaxation):
                 return self._outcome(quota)

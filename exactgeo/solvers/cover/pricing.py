@@ -12,10 +12,10 @@ from exactgeo.geometry.frame import Floats, Rows
 from exactgeo.solvers.cover import quadtree
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.covering import Discs
+from exactgeo.solvers.cover.odd_sets import NO_CUTS, Cuts
 from exactgeo.solvers.cover.sets import Ints
 from exactgeo.solvers.cover.subproblem import TooLarge
 from exactgeo.solvers.cover.ties import Subtree, grafted
-from exactgeo.solvers.cover.triples import NO_CUTS, Cuts
 from exactgeo.solvers.state.step import Record
 
 NO_RECTANGLES, NO_BONUSES = np.zeros((0, 4)), np.zeros(0, np.int64)
@@ -58,7 +58,7 @@ def price(
     subproblem, capacity, in_force = discs.subproblem, _FIRST_CAPACITY, bonuses != 0
     while True:
         heaviest, found, ties, tie_weights, tree, tests = quadtree.heaviest(
-            discs.table, weight, cuts.triples.members, cuts.multipliers, subproblem.border,
+            discs.table, weight, (cuts.sets.starts, cuts.sets.members), cuts.multipliers, subproblem.border,
             rectangles[in_force], bonuses[in_force], level, tolerance, int(-np.log2(tile)), capacity,
             subproblem.deadline.interrupted,
         )  # fmt: skip

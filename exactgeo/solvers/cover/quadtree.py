@@ -4,7 +4,7 @@ A disc is dropped from a box only by its outer radius (docs/filters.md). All els
 
 A disc is a row (x, y, inner radius, outer radius >= 0), and a site a row (x, y, half side). A rectangle is a
 row (left, bottom, right, top), and its bonus is added to the weight of the points in it.
-A triple of discs adds its multiplier to the points in one or two of them, and twice that to those in all.
+An odd set of discs adds its multiplier ⌈k/2⌉ times to the points in k of them.
 Only the points of a region count. A box is barred only if it is a margin away from the region's border.
 """
 
@@ -17,10 +17,12 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bits = NDArray[np.uint64]
 Slots = NDArray[np.int32]
+Family = tuple[Ints, NDArray[np.uint32]]
 # The discs that cross the boxes of the current path: x, y, squared outer radius, weight, index, and scratch.
 Room = tuple[Floats, Floats, Floats, Ints, NDArray[np.uint32], NDArray[np.uint8], NDArray[np.uint32]]
-# Likewise the triples that may yet count less: x, y and squared radius of each disc, multiplier, scratch.
-TripleRoom = tuple[Floats, Ints, NDArray[np.uint8]]
+# Likewise the odd sets with two or more such discs, and scratch. Each set is its multiplier, its carry (1 if
+# an even number of its discs hold the box), the number of its discs that cross the box, and their places.
+CutRoom = tuple[Ints, Bits]
 # A region's segments, whether each bounds its area, their `quadtree` and their `slabs`. No nodes: anywhere.
 Border = tuple[Floats, NDArray[np.bool_], Ints, Ints, Ints, Ints, Ints]
 ANYWHERE: Border = (np.zeros((0, 4)), np.zeros(0, np.bool_), *[np.zeros(0, np.int64)] * 5)  # type: ignore[assignment]
@@ -30,7 +32,8 @@ _STACK = 4 * _DEEPEST + 8
 _SURE, _START, _END, _SLOT, _DEPTH, _STALE, _STRADDLES, _NODE, _FIRST, _LAST, _BOUND = range(11)
 _ALLOWED, _BARRED = -1, -(2**31)  # a box that is wholly so. The second marks it in a tree too
 _MARGIN, _SPECK = 2.0**-46, 2.0**-45
-_ONE = np.uint64(1)
+_ONE, _EACH_BYTE = np.uint64(1), np.uint64(0x0101010101010101)
+_MISSES, _CROSSES, _HOLDS = range(3)
 _INSIDE = 1 - 2.0**-30  # of a squared radius: a point nearer the circle than this is left to a tie
 _TANGENT = 2.0**-22  # of a radius: boxes would need thousands of their kind to tell such circles apart
 _FEW_CIRCLES, _MANY_CIRCLES = 12, 64  # in a box: so few meet in one point, and so many are worth no test
@@ -42,18 +45,18 @@ _MOST_SITES = 4096
 @inlined
 def _narrow(room: Room, start: int, end: int, x: float, y: float, half: float) -> tuple[int, int]:
     """Copy the discs that cross a box to just past `end`. Returns their end, and the weight that holds it."""
-    xs, ys, squares, weights, index, crosses, picks = room
+    xs, ys, squares, weights, index, fates, picks = room
     first, last, sure, count = np.uint64(start), np.uint64(end), 0, np.uint64(0)
     for k in range(last - first):
         dx, dy, square = abs(xs[first + k] - x), abs(ys[first + k] - y), squares[first + k]
         near_x, near_y = max(dx - half, 0.0), max(dy - half, 0.0)
         misses = near_x * near_x + near_y * near_y > square
         holds = (dx + half) * (dx + half) + (dy + half) * (dy + half) < square
-        crosses[k] = not (misses | holds)
+        fates[k] = _CROSSES * (not (misses | holds)) + _HOLDS * holds
         sure += weights[first + k] * holds
     for k in range(last - first):
         picks[count] = first + k
-        count += np.uint64(crosses[k])
+        count += np.uint64(fates[k] & _CROSSES)
     for k in range(count):
         j, to = picks[k], last + k
         xs[to], ys[to], squares[to], weights[to], index[to] = xs[j], ys[j], squares[j], weights[j], index[j]
@@ -61,25 +64,32 @@ def _narrow(room: Room, start: int, end: int, x: float, y: float, half: float) -
 
 
 @inlined
+def _reaches(
+    dx: float, dy: float, square: float, quarter: float
+) -> tuple[bool, bool, bool, bool, bool, bool, bool, bool]:
+    """Whether a disc, seen from a box's centre, may touch each quadrant, then if it holds their centres."""
+    a, b, c, d = abs(dx + quarter), abs(dx - quarter), abs(dy + quarter), abs(dy - quarter)
+    west, east = max(a - quarter, 0.0), max(b - quarter, 0.0)
+    south, north = max(c - quarter, 0.0), max(d - quarter, 0.0)
+    west, east, south, north = west * west, east * east, south * south, north * north
+    a, b, c, d, inner = a * a, b * b, c * c, d * d, square * _INSIDE
+    return (
+        not west + south > square, not east + south > square, not west + north > square,
+        not east + north > square, not a + c > inner, not b + c > inner, not a + d > inner, not b + d > inner,
+    )  # fmt: skip
+
+
+@inlined
 def _weigh(room: Room, start: int, end: int, x: float, y: float, half: float, totals: Ints) -> int:
-    """The weight that touches each quadrant, then that at each one's centre. Returns all of it."""
-    xs, ys, squares, weights, quarter = room[0], room[1], room[2], room[3], half / 2
+    """The weight of the discs for each of those eight. Returns all of it."""
+    xs, ys, squares, weights = room[0], room[1], room[2], room[3]
     t0 = t1 = t2 = t3 = c0 = c1 = c2 = c3 = whole = 0
     for k in range(np.uint64(start), np.uint64(end)):
-        dx, dy, square, w = xs[k] - x, ys[k] - y, squares[k], weights[k]
-        a, b, c, d = abs(dx + quarter), abs(dx - quarter), abs(dy + quarter), abs(dy - quarter)
-        west, east = max(a - quarter, 0.0), max(b - quarter, 0.0)
-        south, north = max(c - quarter, 0.0), max(d - quarter, 0.0)
-        west, east, south, north = west * west, east * east, south * south, north * north
-        t0 += 0 if west + south > square else w
-        t1 += 0 if east + south > square else w
-        t2 += 0 if west + north > square else w
-        t3 += 0 if east + north > square else w
-        a, b, c, d, square = a * a, b * b, c * c, d * d, square * _INSIDE
-        c0 += 0 if a + c > square else w
-        c1 += 0 if b + c > square else w
-        c2 += 0 if a + d > square else w
-        c3 += 0 if b + d > square else w
+        at, w = _reaches(xs[k] - x, ys[k] - y, squares[k], half / 2), weights[k]
+        t0, t1 = t0 + (w if at[0] else 0), t1 + (w if at[1] else 0)
+        t2, t3 = t2 + (w if at[2] else 0), t3 + (w if at[3] else 0)
+        c0, c1 = c0 + (w if at[4] else 0), c1 + (w if at[5] else 0)
+        c2, c3 = c2 + (w if at[6] else 0), c3 + (w if at[7] else 0)
         whole += w
     totals[0], totals[1], totals[2], totals[3] = t0, t1, t2, t3
     totals[4], totals[5], totals[6], totals[7] = c0, c1, c2, c3
@@ -87,48 +97,63 @@ def _weigh(room: Room, start: int, end: int, x: float, y: float, half: float, to
 
 
 @inlined
-def _touching(table: Floats, k: int, x: float, y: float, half: float, shrink: float) -> int:
-    """How often triple k counts, by those of its discs that touch a box."""
-    count = 1
-    for i in range(3):
-        near_x, near_y = max(abs(table[i, k] - x) - half, 0.0), max(abs(table[3 + i, k] - y) - half, 0.0)
-        count += not near_x * near_x + near_y * near_y > table[6 + i, k] * shrink
-    return count >> 1
+def _narrow_cuts(room: Room, cuts: Ints, here: Ints) -> int:
+    """After `_narrow`, the same for the odd sets. One with a single disc left just adds to its weight."""
+    weights, fates, places, start = room[3], room[5], room[6], np.uint64(here[_START])
+    count, at, to, sure = np.uint64(here[_END]), np.uint64(here[_FIRST]), np.uint64(here[_LAST]), 0
+    for j in range(np.uint64(here[_END]) - start):
+        places[j] = count
+        count += np.uint64(fates[j] & _CROSSES)
+    last, head = to, np.uint64(3)
+    while at < last:
+        multiplier, held, end = cuts[at], cuts[at + _ONE], to + head
+        first, at = at + head, at + head + np.uint64(cuts[at + head - _ONE])
+        for i in range(first, at):
+            k = np.uint64(cuts[i]) - start
+            cuts[end], held = places[k], held + (fates[k] >> 1)
+            end += np.uint64(fates[k] & _CROSSES)
+        size = np.int64(end - to - head)
+        cuts[to], cuts[to + _ONE], cuts[to + head - _ONE] = multiplier, held & 1, size
+        weights[np.uint64(cuts[to + head] * (size == 1))] += multiplier * (held & 1) * (size == 1)
+        to, sure = end if size > 1 else to, sure + multiplier * (held >> 1)
+    here[_FIRST], here[_LAST] = last, to
+    return sure
 
 
 @inlined
-def _weigh_triples(room: TripleRoom, here: Ints, x: float, y: float, half: float, shrink: float) -> int:
-    table, weights, total = room[0], room[1], 0
-    for k in range(np.uint64(here[_FIRST]), np.uint64(here[_LAST])):
-        total += weights[k] * _touching(table, k, x, y, half, shrink)
-    return total
-
-
-@inlined
-def _enter_triples(room: TripleRoom, here: Ints, x: float, y: float, half: float, totals: Ints) -> int:
-    """As `_enter`, and after it: adds to the totals, and returns what the triples add to the box."""
-    table, weights, is_open = room
-    first, last, sure, most = np.uint64(here[_FIRST]), np.uint64(here[_LAST]), 0, 0
-    for k in range(first, last):
-        holding, times = 1, _touching(table, k, x, y, half, 1.0)
-        for i in range(3):
-            far_x, far_y = abs(table[i, k] - x) + half, abs(table[3 + i, k] - y) + half
-            holding += far_x**2 + far_y**2 < table[6 + i, k]
-        is_open[k] = times > holding >> 1
-        sure, most = sure + weights[k] * times * (times <= holding >> 1), most + weights[k] * times
-    to = last
-    for k in range(first, last):
-        if is_open[k]:
-            for i in range(9):
-                table[i, to] = table[i, k]
-            weights[to] = weights[k]
-            to += _ONE
-    here[_FIRST], here[_LAST], here[_SURE] = last, to, here[_SURE] + sure
-    for child in range(4):
-        u, v = x + half * (child % 2 - 0.5), y + half * (child // 2 - 0.5)
-        totals[child] += sure + _weigh_triples(room, here, u, v, half / 2, 1.0)
-        totals[4 + child] += sure + _weigh_triples(room, here, u, v, 0.0, _INSIDE)
+def _weigh_cuts(
+    room: Room, cut_room: CutRoom, here: Ints, x: float, y: float, half: float, totals: Ints
+) -> int:
+    """Add the odd sets to `_weigh`'s totals, counting in the eight bytes of a word. Returns their most."""
+    (cuts, words), xs, ys, squares, head = cut_room, room[0], room[1], room[2], np.uint64(3)
+    for k in range(np.uint64(here[_START]), np.uint64(here[_END])):
+        r = _reaches(xs[k] - x, ys[k] - y, squares[k], half / 2)
+        low, high = r[0] | r[1] << 8 | r[2] << 16 | r[3] << 24, r[4] | r[5] << 8 | r[6] << 16 | r[7] << 24
+        words[k] = low | high << 32
+    at, t0, t1, t2, t3, c0, c1, c2, c3, most = np.uint64(here[_FIRST]), 0, 0, 0, 0, 0, 0, 0, 0, 0
+    while at < np.uint64(here[_LAST]):
+        w, carry, size = cuts[at], cuts[at + _ONE], cuts[at + head - _ONE]
+        first, at, word = at + head, at + head + np.uint64(size), np.uint64(carry) * _EACH_BYTE
+        for i in range(first, at):
+            word += words[np.uint64(cuts[i])]
+        n = np.int64(word >> _ONE)
+        t0, t1, t2 = t0 + w * (n & 127), t1 + w * (n >> 8 & 127), t2 + w * (n >> 16 & 127)
+        t3, c0, c1 = t3 + w * (n >> 24 & 127), c0 + w * (n >> 32 & 127), c1 + w * (n >> 40 & 127)
+        c2, c3, most = c2 + w * (n >> 48 & 127), c3 + w * (n >> 56), most + w * (size + carry >> 1)
+    for child, total in enumerate((t0, t1, t2, t3, c0, c1, c2, c3)):
+        totals[child] += total
     return most
+
+
+@inlined
+def _weigh_cuts_at(room: Room, cuts: Ints, here: Ints, x: float, y: float) -> int:
+    at, total = here[_FIRST], 0
+    while at < here[_LAST]:
+        held = cuts[at + 1]
+        for k in cuts[at + 3 : at + 3 + cuts[at + 2]]:
+            held += _weigh_point(room, k, k + 1, x, y)[1]
+        at, total = at + 3 + cuts[at + 2], total + cuts[at] * (held >> 1)
+    return total
 
 
 @inlined
@@ -335,16 +360,16 @@ def _push_quadrants(
 
 @compiled
 def _start(
-    discs: Floats, weight: Ints, border: Border, least: int, capacity: int
+    discs: Floats, weight: Ints, is_wanted: NDArray[np.bool_], border: Border, capacity: int
 ) -> tuple[Room, Floats, Ints, Slots]:
-    """The root box, with the discs that weigh at least `least`. Untouched pages cost no memory."""
+    """The root box, with the discs that are wanted. Untouched pages cost no memory."""
     size = min((_DEEPEST + 2) * len(discs), 4 * len(discs) + capacity) + 1
     xs, ys, squares, weights = np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.int64)
     index, count = np.empty(size, np.uint32), 0
     for j in range(len(discs)):
         xs[count], ys[count], squares[count] = discs[j, 0], discs[j, 1], discs[j, 3] * discs[j, 3]
         weights[count], index[count] = weight[j], j
-        count += weight[j] >= least
+        count += is_wanted[j]
     centres, state = np.empty((_STACK, 2)), np.zeros((_STACK, _BOUND + 1), np.int64)
     centres[0, 0], centres[0, 1] = 0.5, 0.5
     state[0, _END], state[0, _STRADDLES], state[0, _BOUND] = count, 1, 1 << 62
@@ -354,20 +379,32 @@ def _start(
 
 
 @compiled
-def _start_triples(discs: Floats, triples: Ints, multipliers: Ints) -> TripleRoom:
-    size = (_DEEPEST + 2) * len(triples)
-    table, weights = np.empty((9, size)), np.empty(size, np.int64)
-    for k in range(len(triples)):
-        weights[k] = multipliers[k]
-        for i in range(3):
-            j = triples[k, i]
-            table[i, k], table[3 + i, k], table[6 + i, k] = discs[j, 0], discs[j, 1], discs[j, 3] ** 2
-    return table, weights, np.empty(size, np.uint8)
+def _with_cuts(weight: Ints, odd_sets: Family, multipliers: Ints) -> tuple[NDArray[np.bool_], Ints, int]:
+    """The discs that matter, room for the odd sets, and the end of those in the root box."""
+    (starts, members), is_wanted, end = odd_sets, weight > 0, 0
+    for i in range(len(multipliers)):
+        for j in members[starts[i] : starts[i + 1]]:
+            is_wanted[j] |= multipliers[i] > 0
+    cuts = np.empty((_DEEPEST + 3) * (3 * len(multipliers) + len(members)), np.int64)
+    places = np.cumsum(is_wanted[: len(weight) if len(members) else 0])
+    for k in np.flatnonzero(multipliers):
+        cuts[end], cuts[end + 1], cuts[end + 2], end = multipliers[k], 1, starts[k + 1] - starts[k], end + 3
+        for j in members[starts[k] : starts[k + 1]]:
+            cuts[end], end = places[j] - 1, end + 1
+    return is_wanted, cuts, end
 
 
 @inlined
 def _enter(
-    room: Room, rectangles: Floats, bonuses: Ints, here: Ints, x: float, y: float, half: float, totals: Ints
+    room: Room,
+    cuts: CutRoom,
+    rectangles: Floats,
+    bonuses: Ints,
+    here: Ints,
+    x: float,
+    y: float,
+    half: float,
+    totals: Ints,
 ) -> tuple[int, int]:
     """Turn `here` from the parent's state into the box's, and fill in `_weigh`'s totals in full.
 
@@ -375,6 +412,9 @@ def _enter(
     """
     start, end, most = here[_START], here[_END], 0
     kept, sure = _narrow(room, start, end, x, y, half)
+    entries = here[_LAST] - here[_FIRST]
+    if entries:
+        sure += _narrow_cuts(room, cuts[0], here)
     if here[_STRADDLES]:
         most, straddles = _bonus(rectangles, bonuses, x, y, half)
         if not straddles:
@@ -383,6 +423,8 @@ def _enter(
     here[_STALE] = here[_STALE] + 1 if kept - end == end - start else 0
     here[_START], here[_END] = end, kept
     most += here[_SURE] + _weigh(room, end, kept, x, y, half, totals)
+    if here[_FIRST] < here[_LAST]:
+        most += _weigh_cuts(room, cuts, here, x, y, half, totals)
     for child in range(4):
         totals[child] += here[_SURE]
         totals[4 + child] += here[_SURE]
@@ -390,14 +432,14 @@ def _enter(
             u, v = x + half * (child % 2 - 0.5), y + half * (child // 2 - 0.5)
             totals[child] += _bonus(rectangles, bonuses, u, v, half / 2)[0]
             totals[4 + child] += _bonus(rectangles, bonuses, u + _SPECK, v + _SPECK, _SPECK)[0]
-    return most, kept - start
+    return most, kept - start + entries + here[_LAST] - here[_FIRST]
 
 
 @compiled
 def heaviest(
     discs: Floats,
     weight: Ints,
-    triples: Ints,
+    odd_sets: Family,
     multipliers: Ints,
     border: Border,
     rectangles: Floats,
@@ -414,10 +456,11 @@ def heaviest(
     weights in a fourth column; the sites of the ties, and their weights; the tree, where -1 - i marks tie i;
     and the number of tests made.
     """
-    room, centres, state, slots = _start(discs, weight, border, 1, capacity)
+    is_wanted, entries, last = _with_cuts(weight, odd_sets, multipliers)
+    room, centres, state, slots = _start(discs, weight, is_wanted, border, capacity)
     here, totals, sites = np.empty(_BOUND + 1, np.int64), np.empty(8, np.int64), np.zeros((_MOST_SITES, 4))
     ties, tie_weights = np.empty((capacity // 16, 3)), np.empty(capacity // 16, np.int64)
-    cuts, state[0, _LAST] = _start_triples(discs, triples, multipliers), len(triples)
+    cuts, state[0, _LAST] = (entries, np.empty(len(room[0]) if last else 0, np.uint64)), last
     top, nodes, found, tied, tests = 1, 1, 0, 0, 0
     bound, best, best_nearby = 0, level, level
     while top:
@@ -444,14 +487,11 @@ def heaviest(
         if segment == _BARRED:
             slots[slot], tests = _BARRED, tests + 16
             continue
-        most, made = _enter(room, rectangles, bonuses, here, x, y, half, totals)
+        most, made = _enter(room, cuts, rectangles, bonuses, here, x, y, half, totals)
         tests += made + 32  # a box costs about as much as this many tests
-        if here[_FIRST] < here[_LAST]:
-            tests += 48 + 8 * (here[_LAST] - here[_FIRST])
-            most += _enter_triples(cuts, here, x, y, half, totals)
         if segment >= 0:
             totals[4] = here[_SURE] + _weigh_point(room, here[_START], here[_END], u, v)[0]
-            totals[4] += _weigh_triples(cuts, here, u, v, 0.0, _INSIDE)
+            totals[4] += _weigh_cuts_at(room, entries, here, u, v)
             if here[_STRADDLES]:
                 totals[4] += _bonus(rectangles, bonuses, u + _SPECK / 4, v + _SPECK / 4, _SPECK / 8)[0]
         for child in range(4 if segment < 0 else 1):
@@ -485,7 +525,8 @@ def list_cells(
     Returns the heaviest leaf's weight (-1 if the tree outgrew `capacity`), the sets, whether each seems
     to have a common point, and the tree, where -1 - i marks a leaf of set i.
     """
-    room, centres, state, slots = _start(discs, weight, border, 0, capacity)
+    room, centres, state, slots = _start(discs, weight, weight >= 0, border, capacity)
+    no_cuts = np.zeros(0, np.int64), np.zeros(0, np.uint64)
     here, totals, words = np.empty(_BOUND + 1, np.int64), np.empty(8, np.int64), len(discs) // 64 + 1
     cells, real = np.empty((capacity, words), np.uint64), np.zeros(capacity, np.bool_)
     table, path = np.zeros(2 * capacity, np.int32), np.zeros((_DEEPEST + 2, words), np.uint64)
@@ -508,7 +549,7 @@ def list_cells(
         for w in range(words):
             bits[w] = path[depth, w]
         _note_holders(room, here[_START], here[_END], x, y, half, bits)
-        most = _enter(room, rectangles, bonuses, here, x, y, half, totals)[0]
+        most = _enter(room, no_cuts, rectangles, bonuses, here, x, y, half, totals)[0]
         start, end = here[_START], here[_END]
         witnessed = (
             _seems_real(discs, room, start, end, x, y, half)

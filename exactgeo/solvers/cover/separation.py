@@ -1,125 +1,47 @@
-"""The compiled search for triples whose cut a fractional solution breaks. It only proposes."""
+"""The odd sets whose cuts a fractional solution breaks by most. It only proposes."""
+
+import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from exactgeo.geometry.compiled import compiled, inlined
+from exactgeo.geometry.frame import Floats
+from exactgeo.solvers.cover import parity, sets
+from exactgeo.solvers.cover.columns import Columns
+from exactgeo.solvers.cover.covering import Covering
+from exactgeo.solvers.cover.odd_sets import NO_CUTS, OddSets
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Members = NDArray[np.uint32]
-Family = tuple[Ints, Members]
-
-_LEAST_VIOLATION = 0.04  # in facilities; the master's own inaccuracy is not much less
-_SEEDS, _TURNS = 4000, 5
-_MOST_PER_CUSTOMER = 2  # new triples
-
-
-@inlined
-def _best_third(
-    cells: Family,
-    holders: Family,
-    x: Floats,
-    excess: Floats,
-    worth: Floats,
-    a: int,
-    b: int,
-    room: Floats,
-    marks: Members,
-) -> tuple[int, float, float]:
-    """The customer that best completes the pair, the violation and its worth. The scratch is left all 0.
-
-    The violation is the facilities that serve two or more, less 1, less each one's coverage beyond 1.
-    """
-    (starts, members), (firsts, owners) = cells, holders
-    base, best, violation, score = -1 - excess[a] - excess[b], -1, 0.0, -np.inf
-    for customer in (a, b):
-        for cell in owners[firsts[customer] : firsts[customer + 1]]:
-            base += x[cell] * marks[cell]
-            marks[cell] += 1
-    for customer in (a, b):
-        for cell in owners[firsts[customer] : firsts[customer + 1]]:
-            if marks[cell] == 1:
-                for c in members[starts[cell] : starts[cell + 1]]:
-                    room[c] += x[cell]
-    room[a] = room[b] = 0.0
-    for customer in (a, b):
-        for cell in owners[firsts[customer] : firsts[customer + 1]]:
-            if marks[cell] == 1:
-                for c in members[starts[cell] : starts[cell + 1]]:
-                    if room[c]:
-                        by = base + room[c] - excess[c]
-                        value = by * min(worth[a], worth[b], worth[c]) if by > 0 else by
-                        if value > score:
-                            best, violation, score = int(np.int64(c)), by, value
-                        room[c] = 0.0
-            marks[cell] = 0
-    return best, violation, score
+_LEAST_VIOLATION = 0.025  # in facilities; the master's own inaccuracy is not much less
+_MOST_SLACK, _LEAST_SPLIT = 0.25, 0.02  # of a customer who is worth trying
+_CANDIDATES, _DISTRICTS = 200, 5  # for each facility, and for each that is split
+_FAVOUR = 2  # for customers in known sets, whose variants are the likeliest to be broken
+_MOST_PER_CUSTOMER = 3  # new sets
 
 
-@compiled
-def separate(
-    starts: Ints, members: Members, firsts: Ints, owners: Members, x: Floats, worth: Floats, seed: int
-) -> Ints:
-    """From pairs in fractional cells, each customer in turn is replaced by the best third for the others."""
-    np.random.seed(seed)  # numba's own generator, one for each thread
-    count, found = len(worth), 0
-    excess, room, marks = np.full(count, -1.0), np.zeros(count), np.zeros(len(x), np.uint32)
-    chances = np.zeros(count)
-    for j in range(count):
-        for cell in owners[firsts[j] : firsts[j + 1]]:
-            excess[j] += x[cell]
-            chances[j] += x[cell] * max(1 - x[cell], 0.0)
-        chances[j] *= worth[j] * (-0.5 < excess[j] < 0.3)
-        excess[j] = max(excess[j], 0.0)
-    running, times = np.cumsum(chances), np.zeros(count, np.int64)
-    triples = np.empty((_SEEDS, 3), np.int64)
-    for _ in range(min(_SEEDS, int((chances > 0.01 * worth).sum()))):
-        a = min(np.searchsorted(running, np.random.random() * running[-1], "right"), count - 1)
-        cell = owners[np.random.randint(firsts[a], firsts[a + 1])]
-        b, before = a, -np.inf
-        for _ in range(4):
-            other = np.int64(members[np.random.randint(starts[cell], starts[cell + 1])])
-            b = other if other != a and (b == a or worth[other] > worth[b]) else b
-        for turn in range(_TURNS if a != b else 0):
-            c, violation, score = _best_third(
-                (starts, members), (firsts, owners), x, excess, worth, a, b, room, marks
-            )
-            if c < 0 or (turn > 1 and violation < -0.1):
-                break
-            if turn == _TURNS - 1 or score <= before + 1e-9:
-                if violation > _LEAST_VIOLATION:
-                    triples[found, 0], triples[found, 1], triples[found, 2] = a, b, c
-                    found += 1
-                    for j in (a, b, c):
-                        times[j] += 1
-                        excess[j] += 9 * (times[j] >= _MOST_PER_CUSTOMER)
-                break
-            a, b, before = b, c, score
-    return triples[:found]
-
-
-@compiled
-def with_counts(
-    starts: Ints, members: Members, firsts: Ints, owners: Members, first_row: int, triples: int
-) -> Family:
-    """Each set, followed by the row of a triple for its first and its third member in the set."""
-    size, held = len(members), np.zeros(triples, np.uint8)
-    for j in members:
-        size += firsts[j + 1] - firsts[j] if j < len(firsts) - 1 else 0
-    ends, longer, at = np.zeros(len(starts), np.int64), np.empty(size + 1, np.uint32), 0
-    for i in range(len(starts) - 1):
-        for k in range(starts[i], starts[i + 1]):
-            longer[at] = members[k]
-            at += 1
-        own = at
-        for k in range(starts[i], starts[i + 1]):
-            j = members[k]
-            for place in range(firsts[j], firsts[j + 1]) if j < len(firsts) - 1 else range(0):
-                held[owners[place]] += 1
-                longer[at] = first_row + owners[place]
-                at += held[owners[place]] & 1
-        for k in range(own, at):
-            held[longer[k] - first_row] = 0
-        ends[i + 1] = at
-    return ends, longer[:at]
+def violated_sets(
+    covering: Covering, cells: Columns, x: Floats, lost: Floats, known: OddSets, seed: int
+) -> OddSets:
+    """With x facilities in these cells of customers, and at least the share `lost` of each given up."""
+    count, random = len(covering.weight), np.random.default_rng(seed)
+    amounts = np.repeat(x, np.diff(cells.starts))
+    covered = np.bincount(cells.members, amounts, count)
+    split = np.bincount(cells.members, amounts * np.maximum(1 - amounts, 0), count)
+    slacks = covered + 2 * np.maximum(lost, 1 - covered).clip(0) - 1
+    worth = covering.weight.astype(float)  # a cut's multiplier is at most its lightest customer's weight
+    worth[known.customers] *= _FAVOUR
+    rows = np.flatnonzero((slacks < _MOST_SLACK) & (split > _LEAST_SPLIT) & (worth > 0))
+    if len(rows) < 3:
+        return NO_CUTS.sets
+    rows = np.sort(rows[np.argsort(random.exponential(1 / worth[rows]))[: _CANDIDATES * covering.usable]])
+    places, chances = np.full(count, -1), split[rows] * worth[rows]
+    places[rows] = np.arange(len(rows))
+    known = known.where(known.least(places) >= 0).renumbered(places)
+    districts = math.ceil(_DISTRICTS * (x * np.maximum(1 - x, 0)).sum())
+    starts, members, violations, work = parity.search(
+        sets.take(*sets.transpose(cells.starts, cells.members, count), rows), x, slacks[rows],
+        covering.discs.table[rows], worth[rows], (known.starts, known.members),
+        random.choice(len(rows), districts, p=chances / chances.sum()), _LEAST_VIOLATION, seed,
+    )  # fmt: skip
+    covering.discs.subproblem.spend(work + 30 * len(cells.members))
+    found = OddSets(starts, members).renumbered(rows)
+    order = np.argsort(-violations * np.sqrt(found.least(covering.weight) / found.sizes), kind="stable")
+    return found.where(parity.spread(found.starts, found.members, order, count, _MOST_PER_CUSTOMER))

@@ -67,6 +67,32 @@ def sums(starts: Ints, members: Members, weight: Ints) -> Ints:
 
 
 @compiled
+def with_counts(
+    starts: Ints, members: Members, firsts: Ints, owners: Members, first_row: int, count: int
+) -> Family:
+    """Each set, followed by the row of each of `count` others for their first, third, ... shared member."""
+    size, held = len(members), np.zeros(count, np.uint8)
+    for j in members:
+        size += firsts[j + 1] - firsts[j] if j < len(firsts) - 1 else 0
+    ends, longer, at = np.zeros(len(starts), np.int64), np.empty(size + 1, np.uint32), 0
+    for i in range(len(starts) - 1):
+        for k in range(starts[i], starts[i + 1]):
+            longer[at] = members[k]
+            at += 1
+        own = at
+        for k in range(starts[i], starts[i + 1]):
+            j = members[k]
+            for place in range(firsts[j], firsts[j + 1]) if j < len(firsts) - 1 else range(0):
+                held[owners[place]] += 1
+                longer[at] = first_row + owners[place]
+                at += held[owners[place]] & 1
+        for k in range(own, at):
+            held[longer[k] - first_row] = 0
+        ends[i + 1] = at
+    return ends, longer[:at]
+
+
+@compiled
 def maximal(cells: Bits, by_size: Ints) -> tuple[Ints, Ints]:
     """The sets that no other contains, and for every set the position among them of one that holds it.
 

@@ -26,7 +26,7 @@ from exactgeo.solvers.state.step import Record, StepOutcome, StepRequest
 _FIRST_QUESTION = {"facilities", "price", "serve_all", "existing"}
 _FIRST_STATUSES = {"optimal", "time_limit", "interrupted", "infeasible"}
 _FIRST_STEPS = {"boxes", "cover", "line"}
-_NEWER_KEYS = {"boxes": ("shifts",), "cover": ("conflicts", "triples")}
+_NEWER_KEYS = {"boxes": ("shifts",), "cover": ("conflicts", "cuts")}
 
 
 class ProofLog:
