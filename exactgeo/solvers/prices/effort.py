@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from exactgeo.running.deadline import Deadline
 from exactgeo.solvers.state.step import HEURISTIC_WORK
 
-_WARM_UP = 6 * 10**8  # most markets are solved within this, and heuristics would only delay them
+_WARM_UP = 2 * 10**8  # most markets are solved within this, and heuristics would only delay them
 _PATIENCE = 4  # after so many failures in a row, the heuristics get half as much as the proof
 _SUCCESS = 0.03  # of the gap: a plan that closes less only makes up for some of the failures
 _WITHIN_REACH, _LEAST_SHARE = 0.04, 0.1  # a wider gap is mostly the bound's fault, so the proof gets more
