@@ -47,7 +47,10 @@ class Cluster:
 
     def size(self) -> int:
         """Two units for each thread, so that the next is there when one ends."""
-        return self._jobs or max(1, 2 * sum(self.client.nthreads().values()))
+        return self._jobs or 2 * self.threads()
+
+    def threads(self) -> int:
+        return max(1, sum(self.client.nthreads().values()))
 
 
 def _pack(worker: Worker, shared: object) -> bytes:
@@ -101,6 +104,7 @@ class _DaskPool:
         from distributed import Event
 
         self.size = cluster.size()
+        self.threads = min(cluster.threads(), self.size)
         self._client, self._worker, self._deadline = cluster.client, worker, deadline
         self._wanted = Event(f"exactgeo-{uuid.uuid4()}", self._client)
         self._wanted.set()

@@ -22,7 +22,14 @@ class WorkerPool(Protocol):
     """Runs one worker's units, several at a time."""
 
     @property
-    def size(self) -> int: ...
+    def size(self) -> int:
+        """The units that may be under way."""
+        ...
+
+    @property
+    def threads(self) -> int:
+        """The units that run at once. Any more wait, which hides the time that they take to travel."""
+        ...
 
     def start(self, unit: Any) -> None: ...
 
@@ -44,7 +51,7 @@ class ThreadPool:
     """Threads of this process. The compiled loops and HiGHS release the GIL."""
 
     def __init__(self, worker: Worker, deadline: Deadline, size: int = 1) -> None:
-        self.size = size
+        self.size = self.threads = size
         self._worker, self._deadline = worker, deadline
         self._own_deadline = Deadline(deadline.seconds_left, gap=deadline.gap)
         self._waiting: SimpleQueue[Any] = SimpleQueue()

@@ -105,7 +105,8 @@ class Search:
         return self._effort.has_stalled(bound - self._best.value_below)
 
     def _hand_out(self, pool: WorkerPool) -> bool:
-        while len(self._running) < pool.size:
+        """A unit that waits for a thread grows stale and delays others, unless many nodes are open."""
+        while len(self._running) < (pool.size if len(self._waiting) > 2 * pool.size else pool.threads):
             node, is_idle = None, not self._waiting or not self._matters(self._waiting[0][2])
             request = (
                 self._heuristic() if self._effort.wants_heuristic(is_idle, bool(self._running)) else None
