@@ -36,7 +36,10 @@ class _Cache(FunctionCache):
 
 
 def compiled(function: Function) -> Function:
-    """numba's cache sees only the function's own file, so keep its callees and constants there."""
+    """numba's cache sees only the function's own file, so keep its callees and constants there.
+
+    Code that every run loads spells out sums and extremes: numba's own import SciPy, even from the cache.
+    """
     dispatcher = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # no cache folder can be written: compile in every process
         dispatcher._cache = _Cache(function)

@@ -107,7 +107,9 @@ def anneal(
 ) -> Floats:
     """The best places met once the walk has left its start. The heats are in units of weight."""
     places, best_places, state = places.copy(), places.copy(), np.full(1, seed, np.uint64)
-    reach, typical, covered, best = grid[2].max(), grid[2].mean(), 0, 0
+    reach, typical, covered, best = 0.0, 0.0, 0, 0
+    for radius in grid[2]:
+        reach, typical = max(reach, radius), typical + radius / len(grid[2])
     ring, worth = np.zeros((3, len(grid[0]) + 1)), np.empty(len(grid[0]) + 1, np.int64)
     for i in range(len(places)):
         covered += _cover(grid, side, places[i, 0], places[i, 1], reach, 1)

@@ -44,8 +44,10 @@ def _ellipsoid_method(x: Floats, y: Floats, radius: Floats, slope: Floats, round
 
     Each round shrinks the error by about an eighth.
     """
-    u, v = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
-    size = x.max() - x.min() + y.max() - y.min()
+    left, right, bottom, top = x[0], x[0], y[0], y[0]
+    for j in range(len(x)):
+        left, right, bottom, top = min(left, x[j]), max(right, x[j]), min(bottom, y[j]), max(top, y[j])
+    u, v, size = (left + right) / 2, (bottom + top) / 2, right - left + top - bottom
     a, b, c, d = size, 0.0, 0.0, size  # the ellipse is the unit disc's image under [[a, b], [c, d]]
     best, best_u, best_v, ease = -np.inf, u, v, 1 / slope
     for _ in range(rounds):

@@ -386,11 +386,15 @@ def _with_cuts(weight: Ints, odd_sets: Family, multipliers: Ints) -> tuple[NDArr
         for j in members[starts[i] : starts[i + 1]]:
             is_wanted[j] |= multipliers[i] > 0
     cuts = np.empty((_DEEPEST + 3) * (3 * len(multipliers) + len(members)), np.int64)
-    places = np.cumsum(is_wanted[: len(weight) if len(members) else 0])
-    for k in np.flatnonzero(multipliers):
+    places = np.zeros(len(weight) if len(members) else 0, np.int64)
+    for place in range(1, len(places)):
+        places[place] = places[place - 1] + is_wanted[place - 1]
+    for k in range(len(multipliers)):
+        if not multipliers[k]:
+            continue
         cuts[end], cuts[end + 1], cuts[end + 2], end = multipliers[k], 1, starts[k + 1] - starts[k], end + 3
         for j in members[starts[k] : starts[k + 1]]:
-            cuts[end], end = places[j] - 1, end + 1
+            cuts[end], end = places[j], end + 1
     return is_wanted, cuts, end
 
 

@@ -128,6 +128,15 @@ def maximal(cells: Bits, by_size: Ints) -> tuple[Ints, Ints]:
 
 
 @inlined
+def _best(values: Ints, rates: Floats | None) -> int:
+    best = 0
+    for i in range(len(values)):
+        if values[i] > values[best] if rates is None else values[i] * rates[i] > values[best] * rates[best]:
+            best = i
+    return best
+
+
+@inlined
 def _count(cell: Members, change: int, owners: Family, weight: Ints, times: Ints, gains: Ints) -> None:
     """Choose a set (1) or drop it (-1), and keep up each set's weight among the uncovered."""
     for j in cell:
@@ -148,13 +157,13 @@ def cover_most(starts: Ints, members: Members, weight: Ints, favour: Floats, cou
     gains, chosen = sums(starts, members, weight), np.zeros(count, np.int64)
     rates = (favour + 0.01) / np.maximum(gains, 1)
     for place in range(count):
-        new = chosen[place] = np.argmax(gains * rates)
+        new = chosen[place] = _best(gains, rates)
         _count(members[starts[new] : starts[new + 1]], 1, owners, weight, times, gains)
     place, unchanged = count - 1, 0
     while unchanged < count:
         old = chosen[place]
         _count(members[starts[old] : starts[old + 1]], -1, owners, weight, times, gains)
-        new = chosen[place] = np.argmax(gains)
+        new = chosen[place] = _best(gains, None)
         unchanged, place = 1 if gains[new] > gains[old] else unchanged + 1, (place - 1) % count
         _count(members[starts[new] : starts[new + 1]], 1, owners, weight, times, gains)
     return chosen
@@ -198,11 +207,10 @@ def cover_all(starts: Ints, members: Members, count: int, chosen: Ints, effort: 
         if not missing:
             return max(effort, 0)
         state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        wanted, cheapest, uncovered = (
-            left_out[np.int64(state >> np.uint64(33)) % missing],
-            loss.min(),
-            loss[places],
-        )
+        wanted, uncovered = left_out[np.int64(state >> np.uint64(33)) % missing], loss[places]
+        cheapest = _NEVER
+        for place in range(places):
+            cheapest = min(cheapest, loss[place])
         new, out, profit = -1, 0, -_NEVER
         for i in owners[firsts[wanted] : firsts[wanted + 1]]:
             first, last, cost = np.uint64(starts[i]), np.uint64(starts[i + 1]), cheapest

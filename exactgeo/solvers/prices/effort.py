@@ -12,7 +12,8 @@ from gmpy2 import mpq
 from exactgeo.running.deadline import Deadline
 from exactgeo.solvers.state.step import HEURISTIC_WORK
 
-_WARM_UP = 2 * 10**8  # most markets are solved within this, and heuristics would only delay them
+# Most markets are solved within this, and heuristics would only delay them. An idle worker starts sooner.
+_WARM_UP, _IDLE_WARM_UP = 12 * 10**8, 8 * 10**7
 _PATIENCE = 4  # after so many failures in a row, the heuristics get half as much as the proof
 _SUCCESS = 0.03  # of the gap: a plan that closes less only makes up for some of the failures
 _WITHIN_REACH, _LEAST_SHARE = 0.04, 0.1  # a wider gap is mostly the bound's fault, so the proof gets more
@@ -57,7 +58,9 @@ class Effort:
             return False
         if is_idle and not is_proving:
             return self._is_timed
-        return self._work > _WARM_UP and (is_idle or self._credit > HEURISTIC_WORK)
+        if is_idle:
+            return self._work > _IDLE_WARM_UP
+        return self._work > _WARM_UP and self._credit > HEURISTIC_WORK
 
     def has_stalled(self, gap: mpq) -> bool:
         """Never with a time limit or a gap to reach."""

@@ -19,6 +19,7 @@ from exactgeo.solvers.state.step import StepOutcome, StepRequest
 
 _STRIDES_WORTH_HALVING = 6  # strides change across a range, so a long one is better tried in its middle
 _SHORT_STRIDE = mpq(1, 2**14)  # relative to the price; below it, only a decisive step is sure to advance
+_STRIDE_BITS = 17  # more would come so near to a plan's own price that its circles seem to meet
 _NARROW = mpq(3, 2**10)  # of the price: a range that adds about as much to a bound as a branch takes off
 _BLAME, _NARROWEST = mpq(9, 10), mpq(1, 2**11)  # of a node's excess, and the range that may then be left
 _LOOSE = mpq(1, 2)  # a step's slack, beside what the range's width adds to the bound
@@ -45,7 +46,7 @@ class Staircase(Rules):
         elif is_quick and price - node.low > max(
             self.margin(price) * _SHORT_STRIDE, (node.high - price) / _STRIDES_WORTH_HALVING
         ):
-            price = self.problem.unit_cost + round_down(self.margin(price), 30)
+            price = self.problem.unit_cost + round_down(self.margin(price), _STRIDE_BITS)
         else:
             beat, tied = node.bound, self.price_for(best.value, node.bound, node.case)
             above = tied if tied >= price else None

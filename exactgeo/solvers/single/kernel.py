@@ -73,9 +73,12 @@ def _keep(
         copies[j] = weights[picks[j]]
         total, least, most = total + copies[j], min(least, copies[j]), max(most, copies[j])
     sample = data[3, end : end + kept : 1 + kept // 32]
-    slope = sample.sum() / len(sample)
+    slope = 0.0
+    for value in sample:
+        slope += value / len(sample)
     if kept > 32 and most > total // 16:  # the sample may have missed the one who matters
-        slope = max(slope, data[3, end + copies.argmax()])
+        for j in range(kept):
+            slope = max(slope, data[3, end + j] * (copies[j] == most))
     return int(kept), total, least, slope
 
 
