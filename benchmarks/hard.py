@@ -95,7 +95,7 @@ CASES = [
     centres("pcb3038", 5000, 10),
 ]
 LOOSE = [case for case in CASES if case.market in ("de", "fr") and not case.asking]
-PARALLEL = [pricing("geonames/be", 25, 30), covering("geonames/be", 15, 20), centres("rl1323", 20_000, 20)]
+PARALLEL = [pricing("cities/manhattan", 2, 20), covering("geonames/fr", 30, 80), centres("rat575", 1000, 20)]
 CHECKED = [Case(("towns", 100_000), 1), Case(("road", 10_000), 20)]  # and all that `proofs` has proven
 
 

@@ -106,18 +106,28 @@ def _neighbours(discs: Floats, centre: int, ranks: Floats) -> Ints:
     for j in range(len(ranks)):
         apart = (discs[j, 0] - discs[centre, 0]) ** 2 + (discs[j, 1] - discs[centre, 1]) ** 2
         keys[j] = ranks[j] * (1 + (apart / ((reach * (discs[j, 3] + discs[centre, 3])) ** 2 + 1e-60)) ** 4)
-    count = min(_NEIGHBOURS, len(ranks))
-    return np.argpartition(keys, count - 1)[:count]
+    bits, limit, near, count = keys.view(np.int64), 0, np.empty(_NEIGHBOURS + 1, np.int64), 0
+    for digit in range(15, -1, -1):  # positive floats are in the order of their leading bits
+        below = 0
+        for j in range(len(bits)):
+            below += bits[j] >> 47 < limit + (1 << digit)
+        limit += (1 << digit) * (below < _NEIGHBOURS)
+    for j in range(len(bits)):
+        near[count] = j
+        count += (bits[j] >> 47 <= limit) & (count < _NEIGHBOURS)
+    return near[:count]
 
 
 @compiled
 def _sets_within(known: Family, places: Ints) -> Ints:
     """Those with a place for all members, or all but one."""
-    (starts, members), missing = known, np.zeros(len(known[0]) - 1, np.int64)
-    for i in range(len(missing)):
+    (starts, members), within, count = known, np.empty(len(known[0]), np.int64), 0
+    for i in range(len(starts) - 1):
+        within[count], missing = i, 0
         for k in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
-            missing[i] += places[members[k]] < 0
-    return np.flatnonzero(missing <= 1)
+            missing += places[members[k]] < 0
+        count += missing <= 1
+    return within[:count]
 
 
 @inlined
@@ -165,7 +175,7 @@ def search(
             places[j] = i
         within = _sets_within(known, places)
         parities = np.empty(len(district[2]), np.int16), np.empty(_NEIGHBOURS, np.int16)
-        work += 12 * count + 2 * len(known[1]) + 6 * len(district[1])
+        work += 8 * count + 2 * len(known[1]) + 6 * len(district[1])
         for _ in range(_DESCENTS):
             given, size = _start(known, within, places, chosen)
             size = min(size, (len(near) + 1) // 2 * 2 - 1)
