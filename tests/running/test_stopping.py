@@ -70,6 +70,23 @@ def test_compiling_is_announced_and_needs_no_cache_folder(tmp_path):
     assert run.stderr.count("Compiling") == 1
 
 
+def test_cached_code_loads_without_the_compilers_libraries_which_come_when_needed(tmp_path):
+    def run(*kinds):
+        script = (
+            "import logging, sys, numpy; logging.basicConfig(level='INFO', stream=sys.stdout)\n"
+            "from exactgeo.solvers.cover.ellipsoid import best_free_site\n"
+            f"for one in (numpy.ones(1, kind) for kind in {kinds}):\n"
+            "    print(best_free_site(one, one, one, one, 1), 'numba.np.linalg' in sys.modules)"
+        )
+        cached = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.check_output([sys.executable, "-c", script], env=cached, text=True).splitlines()
+
+    assert "Compiling" in run("f8")[0]
+    loaded, announcement, compiled = run("f8", "f4")
+    assert (loaded, compiled) == ("(1.0, 1.0, 1.0) False", "(1.0, 1.0, 1.0) True")
+    assert "Compiling" in announcement
+
+
 FORKING = """
 import os, threading, time
 from exactgeo.running.deadline import Deadline, Stopped

@@ -14,7 +14,7 @@ from exactgeo.solvers.cover.breeding import Population, merge
 from exactgeo.solvers.cover.covering import Covering, Discs
 from exactgeo.solvers.cover.lagrangian import Relaxation
 from exactgeo.solvers.cover.levelling import level
-from exactgeo.solvers.cover.local_search import relocate
+from exactgeo.solvers.cover.local_search import relocate, round_off
 from exactgeo.solvers.cover.subproblem import Subproblem
 from exactgeo.solvers.prices.effort import Effort
 from exactgeo.solvers.state.problem import Problem
@@ -111,3 +111,27 @@ def test_heuristics_get_half_of_the_work_while_a_small_gap_crawls():
 
     assert share([0.003] * 200) > 0.75
     assert share([0.003 / k for k in range(1, 201)]) < 0.25
+
+
+def test_rounding_off_follows_the_relaxation_to_another_layout():
+    towns = [(100 * town + k, 0, 1 + (town >= 3), 10, 1) for town in range(6) for k in range(4)]
+    covering = covering_of(towns, 3)
+    relaxation = Relaxation(covering, (), None)
+    relaxation.solve(0, lambda _: 1, 40)
+    table = covering.discs.table
+    poor = covering.discs.cells_at(np.pad(table[np.argsort(table[:, 0])[[0, 4, 8]], :2], ((0, 0), (0, 1))))
+    plan, _ = round_off(covering, poor, relaxation.master.warm_start(), poor.sites, np.random.default_rng(0))
+    assert (3 * covering.weight_of(poor), 3 * covering.weight_of(plan)) == (
+        covering.total,
+        2 * covering.total,
+    )
+
+
+def test_only_an_idle_worker_looks_for_plans_early():
+    effort = Effort(Deadline(), has_heuristics=True)
+    assert not effort.wants_heuristic(is_idle=True, is_proving=True)
+    effort.count_step(5 * 10**8)
+    assert effort.wants_heuristic(is_idle=True, is_proving=True)
+    assert not effort.wants_heuristic(is_idle=False, is_proving=True)
+    effort.count_step(10**9)
+    assert effort.wants_heuristic(is_idle=False, is_proving=True)
