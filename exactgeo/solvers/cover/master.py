@@ -113,14 +113,15 @@ class Master:
 
     def with_more_cuts(self, seed: int) -> WarmStart | None:
         """A start with the odd sets that this solution breaks, if there are any."""
-        covering, start, used = self.covering, self.warm_start(), np.flatnonzero(self.x[1:] > 1e-4) + 1
+        covering, used = self.covering, np.flatnonzero(self.x[1:] > 1e-4) + 1
         cells, lost = self.columns.take(used).within(self._count), np.zeros(self._count)
         lost[self.odd_sets.customers] = self._lost
-        found = violated_sets(covering, cells, self.x[used], lost, self.odd_sets, seed).renumbered(
-            covering.discs.rows
-        )
-        cuts = Cuts(start.cuts.sets + found, np.pad(start.cuts.multipliers, (0, len(found))))
-        return replace(start, cuts=cuts) if len(found) else None
+        found = violated_sets(covering, cells, self.x[used], lost, self.odd_sets, seed)
+        if not len(found):
+            return None
+        start = self.warm_start()
+        odd_sets = start.cuts.sets + found.renumbered(covering.discs.rows)
+        return replace(start, cuts=Cuts(odd_sets, np.pad(start.cuts.multipliers, (0, len(found)))))
 
     def balance(self, tolerance: float, sweeps: int) -> None:
         """New multipliers from the known columns."""
@@ -170,9 +171,8 @@ class Master:
             self._centre[:count] < self._cap[:count], np.minimum(whole[:count], weight), weight
         )
         times = np.append(self.odd_sets.sizes, np.ones(len(self.quotas)))
-        whole[count + 1 :] //= 1 + int(
-            (np.abs(self._centre[count + 1 :]) * times).sum() / 2**60
-        )  # no overflow
+        total = (np.abs(self._centre[count + 1 :]) * times).sum()
+        whole[count + 1 :] //= 1 + int(total / 2**60)  # lest sums overflow
         return whole
 
     def take_in(self, new: Columns, heaviest: int, weights: sets.Ints) -> None:

@@ -33,7 +33,7 @@ _SURE, _START, _END, _SLOT, _DEPTH, _STALE, _STRADDLES, _NODE, _FIRST, _LAST, _B
 _ALLOWED, _BARRED = -1, -(2**31)  # a box that is wholly so. The second marks it in a tree too
 _MARGIN, _SPECK = 2.0**-46, 2.0**-45
 _ONE, _EACH_BYTE = np.uint64(1), np.uint64(0x0101010101010101)
-_MISSES, _CROSSES, _HOLDS = range(3)
+_CROSSES, _HOLDS = 1, 2  # the bits of a disc's fate in a box; one that misses has neither
 _INSIDE = 1 - 2.0**-30  # of a squared radius: a point nearer the circle than this is left to a tie
 _TANGENT = 2.0**-22  # of a radius: boxes would need thousands of their kind to tell such circles apart
 _FEW_CIRCLES, _MANY_CIRCLES = 12, 64  # in a box: so few meet in one point, and so many are worth no test

@@ -56,10 +56,8 @@ class Effort:
         """An idle worker runs them beside the proof, and even alone until a time limit."""
         if not self._has_heuristics:
             return False
-        if is_idle and not is_proving:
-            return self._is_timed
         if is_idle:
-            return self._work > _IDLE_WARM_UP
+            return self._work > _IDLE_WARM_UP if is_proving else self._is_timed
         return self._work > _WARM_UP and self._credit > HEURISTIC_WORK
 
     def has_stalled(self, gap: mpq) -> bool:
