@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 import numpy as np
-from gmpy2 import mpq
 
 from exactgeo.api.market import Market, read_market
+from exactgeo.checker import columns as checked
 from exactgeo.checker.claim import Claim
 from exactgeo.checker.header import Header
 from exactgeo.checker.proof import check_certificate
@@ -176,13 +176,12 @@ def _question(claim: Header) -> Question:
     )
 
 
-def _rationals(column: Column) -> list[mpq]:
+def _rationals(column: Column) -> checked.Numbers:
     """Equal values share one object, which saves most of the memory of a large market."""
     if not column.is_compact:
         return list(column)
     numerators, places = np.unique(column.numerators, return_inverse=True)
-    values = list(Column(numerators, column.denominator))
-    return [values[place] for place in places.tolist()]
+    return checked.Column(np.fromiter(Column(numerators, column.denominator), object), places)
 
 
 def number_of(root: Root) -> RealAlgebraic:

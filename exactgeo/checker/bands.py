@@ -1,6 +1,7 @@
 """Empty bands of the map may be closed: no facility serves customers on both sides of one."""
 
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 from gmpy2 import mpq
@@ -17,7 +18,9 @@ def close_bands(header: Value, market: Market, existing: list[Point]) -> tuple[M
     require(header["question"].data.keys() <= _MOVABLE, "bands cannot be closed for this question")
     across, up = (_Axis(record) for record in header["bands"].items(2))
     closed = copy(market)
-    closed.x, closed.y = across.moved(market.x), up.moved(market.y)
+    closed.xs = replace(market.xs, values=across.moved(market.xs.values))
+    closed.ys = replace(market.ys, values=up.moved(market.ys.values))
+    closed.x, closed.y = closed.xs.by_row(), closed.ys.by_row()
     for axis, centres in ((across, market.x), (up, market.y)):
         at, reach = centres[market.buyers], market.reach[market.buyers]
         is_clear = axis.lines.searchsorted(at - reach) >= axis.lines.searchsorted(at + reach, "right")

@@ -20,8 +20,10 @@ class Column:
     places: Array
 
     @classmethod
-    def of(cls, numbers: Sequence[Any] | Array) -> Column:
+    def of(cls, numbers: Numbers) -> Column:
         """Rows that hold the very same object share a value."""
+        if isinstance(numbers, Column):
+            return numbers
         held = np.fromiter(numbers, object, len(numbers))  # while they live, no two objects have one id
         rows, places = _distinct(np.fromiter(map(id, held), np.uintp, len(held)))
         return cls(held[rows], places)
@@ -30,12 +32,19 @@ class Column:
         rows, places = _distinct(self.places * len(other.values) + other.places)
         return Column(self.values[self.places[rows]] / other.values[other.places[rows]], places)
 
+    def among(self, rows: Array) -> Array:
+        """The values that these rows hold."""
+        return self.values[np.bincount(self.places[rows], minlength=len(self.values)) > 0]
+
     def by_row(self) -> Array:
         return self.values[self.places]
 
     def map(self, function: Callable[[Any], Any]) -> Array:
         """The function of each row."""
         return np.fromiter(map(function, self.values), object, len(self.values))[self.places]
+
+
+Numbers = Column | Sequence[Any] | Array  # one for each row
 
 
 def _distinct(keys: Array) -> tuple[Array, Array]:

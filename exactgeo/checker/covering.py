@@ -8,7 +8,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.checker.claim import Claim
-from exactgeo.checker.columns import Array
+from exactgeo.checker.columns import Array, Column, Numbers
 from exactgeo.checker.market import Market
 from exactgeo.checker.records import Value, require
 from exactgeo.checker.roots import Root
@@ -16,7 +16,7 @@ from exactgeo.checker.roots import Root
 _KEYS = {"radius", "radii", "sphere", "labels"}
 
 
-def covering_claim(header: Value, columns: Sequence[Sequence[mpq]]) -> CoveringClaim:
+def covering_claim(header: Value, columns: Sequence[Numbers]) -> CoveringClaim:
     """Of the columns it reads x, y and demand."""
     question = header["question"]
     if not question.get("price"):
@@ -27,11 +27,11 @@ def covering_claim(header: Value, columns: Sequence[Sequence[mpq]]) -> CoveringC
 class CoveringClaim(Claim):
     """Each disc has its radius at the given price, and loses as much of it as the price rises."""
 
-    def __init__(self, header: Value, columns: Sequence[Sequence[mpq]]) -> None:
+    def __init__(self, header: Value, columns: Sequence[Numbers]) -> None:
         question, covering = header["question"], header["question"]["covering"]
         require(covering.of_type(dict).keys() <= _KEYS, "a key of the covering is unknown")
         require(not question.get("unit_cost") and not question.get("opening_cost"), "covering has no costs")
-        x, y, demand = (np.fromiter(column, object, len(column)) for column in columns[:3])
+        x, y, demand = (Column.of(column).by_row() for column in columns[:3])
         price = given.rational() if (given := question.get("price")) else mpq(0)
         require(price > 0 or not given, "covering needs a price above 0")
         if listed := covering.get("radii"):
@@ -46,7 +46,7 @@ class CoveringClaim(Claim):
             require(not question.get("within") and not question.get("avoid"), "a region needs a plane")
             x, y, radii = _caps(x, y, np.where(demand > 0, radii, mpq(0)), self.sphere)
         cost = np.where(demand > 0, demand, mpq(1))
-        super().__init__(header, Market([c.tolist() for c in (x, y, demand, (radii + price) * demand, cost)]))
+        super().__init__(header, Market([x, y, demand, (radii + price) * demand, cost]))
         self.placed = len(plan["facilities"].items()) if (plan := header.get("plan")) else None
 
 
@@ -81,7 +81,7 @@ class CentreClaim(CoveringClaim):
 class FewestClaim(CoveringClaim):
     """The steps are about one facility fewer than `lower_bound`, and must leave the target out of reach."""
 
-    def __init__(self, header: Value, columns: Sequence[Sequence[mpq]]) -> None:
+    def __init__(self, header: Value, columns: Sequence[Numbers]) -> None:
         super().__init__(header, columns)
         self.lower_bound, buyers = header["lower_bound"].integer(), len(self.market.buyers)
         require(self.lower_bound <= buyers + 1, "the lower bound is needlessly high")

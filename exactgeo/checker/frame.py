@@ -29,7 +29,7 @@ class Frame:
         side, price = record["side"].rational(), record["price"].nonnegative()
         require(side > 0, "the frame's side must be positive")
         rows = market.buyers
-        for start, values in ((x, market.x[rows]), (y, market.y[rows])):
+        for start, values in ((x, market.xs.among(rows)), (y, market.ys.among(rows))):
             inside = start <= values.min(initial=start) and values.max(initial=start) <= start + side
             require(inside, "a customer stands outside the frame")
         is_ceiling = (market.reach[rows] <= market.slopes.map(lambda slope: slope * price)[rows]).all()
@@ -38,9 +38,7 @@ class Frame:
 
     def in_ticks(self, market: Market) -> tuple[Array, Array, Array]:
         """Each row's x, y and reach."""
-        x, y = (
-            self.ticks(Column.of(at), start=start) for at, start in ((market.x, self.x), (market.y, self.y))
-        )
+        x, y = self.ticks(market.xs, start=self.x), self.ticks(market.ys, start=self.y)
         return whole(x, 0, TICKS), whole(y, 0, TICKS), self.ticks(market.reaches)
 
     def ticks(self, lengths: Column, factor: mpq | int = 1, start: mpq | int = 0) -> Array:

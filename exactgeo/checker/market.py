@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 from gmpy2 import gcd, lcm, mpq, sign
 
-from exactgeo.checker.columns import Array, Column
+from exactgeo.checker.columns import Array, Column, Numbers
 from exactgeo.checker.records import Value, require
 from exactgeo.checker.roots import Poly, Root, minus, times
 
@@ -41,14 +41,14 @@ class Point:
 class Market:
     """Row j's disc at price p has its centre at (x[j], y[j]) and radius reach[j] - slope[j] * p."""
 
-    def __init__(self, columns: Sequence[Sequence[mpq]]) -> None:
+    def __init__(self, columns: Sequence[Numbers]) -> None:
         """The columns are x, y, demand, budget and travel cost."""
         x, y, demand, budget, cost = table = [Column.of(column) for column in columns]
         lines = map(",".join, zip(*(column.map(str).tolist() for column in table), strict=True))
         self.digest = hashlib.sha256("\n".join([*lines, ""]).encode()).hexdigest()
         self.size, demands = len(cost.places), demand.values
         require((cost.values > 0).all() and (demands >= 0).all(), "a travel cost or a demand is out of range")
-        self.reaches, self.slopes = budget / cost, demand / cost
+        self.xs, self.ys, self.reaches, self.slopes = x, y, budget / cost, demand / cost
         self.x, self.y, self.demand = x.by_row(), y.by_row(), demand.by_row()
         self.reach, self.slope = self.reaches.by_row(), self.slopes.by_row()
         self.demand_gcd = mpq(  # the demands' greatest common divisor

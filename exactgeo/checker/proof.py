@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from io import BufferedIOBase
 
-from gmpy2 import mpq
-
 from exactgeo.checker.boxes import BoxProof
 from exactgeo.checker.branches import Known, Quota, facility_limits, follow_branch, is_cleared, is_settled
 from exactgeo.checker.claim import Claim, Range
+from exactgeo.checker.columns import Numbers
 from exactgeo.checker.cover import check_cover
 from exactgeo.checker.covering import covering_claim
 from exactgeo.checker.header import Header
@@ -27,7 +26,7 @@ STEPS = {
 }  # each with the version that brought it
 
 
-def check_certificate(columns: Sequence[Sequence[mpq]], file: BufferedIOBase) -> Header:
+def check_certificate(columns: Sequence[Numbers], file: BufferedIOBase) -> Header:
     """The claim that the file proves about the market with columns x, y, demand, budget and travel cost.
 
     Raises Rejected, with the place and the reason, if it proves none.
@@ -51,7 +50,7 @@ def check_certificate(columns: Sequence[Sequence[mpq]], file: BufferedIOBase) ->
     return proof.claim
 
 
-def _proof_of(header: Value, columns: Sequence[Sequence[mpq]]) -> "_Proof | MillProof":
+def _proof_of(header: Value, columns: Sequence[Numbers]) -> "_Proof | MillProof":
     """With one facility, a price for each is one price for all."""
     if header["question"].get("covering"):
         return _Proof(covering_claim(header, columns))
