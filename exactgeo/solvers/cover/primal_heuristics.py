@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exactgeo.geometry.frame import moderate_float
+from exactgeo.geometry.frame import Rows, moderate_float
 from exactgeo.solvers.cover import local_search
 from exactgeo.solvers.cover.breeding import Population, merge
 from exactgeo.solvers.cover.coarsening import Coarsening
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.covering import Covering, Discs
-from exactgeo.solvers.cover.dense_plans import spread_out
-from exactgeo.solvers.cover.sampling import Effort, Sampling, Start
+from exactgeo.solvers.cover.dense_plans import Tension, spread_out, springs_share
+from exactgeo.solvers.cover.sampling import Effort, Sampling
 from exactgeo.solvers.cover.subproblem import ROUGH_ROUNDS, Subproblem, TooLarge
 from exactgeo.solvers.state.step import HEURISTIC_WORK, Group, HeuristicRequest, StepOutcome
 
@@ -22,8 +22,6 @@ _SAMPLE = 8000  # customers of a large market, at least
 _OFFERS = 40  # of the relaxation's sites, for each facility
 _ROUNDED_SHARE = 0.4  # of the units. After cuts, the relaxation is near the best layouts
 _WORK_PER_CUSTOMER = 10**6  # a small market has few plans to try
-# With this many customers for each facility, springs find better plans than swaps among listed cells.
-_DENSE = 80
 
 
 def cover_more(subproblem: Subproblem, request: HeuristicRequest) -> StepOutcome:
@@ -71,17 +69,30 @@ def _search(
     return merged, replace(population, polishings=population.polishings + (not is_child))
 
 
+@dataclass(frozen=True)
+class _Trail:
+    """What one search for a plan that serves everyone leaves to the next."""
+
+    sample: Rows | None = None
+    tension: Tension | None = None
+    has_sprung: bool = True  # whether springs have just found a better plan
+
+
 def serve_everyone(subproblem: Subproblem, request: HeuristicRequest) -> StepOutcome:
-    start = request.memory or request.hint
-    sampling = Sampling(subproblem, start.sample if start else subproblem.in_play[:1], request.places)
-    region, random = subproblem.problem.region, np.random.default_rng(request.seed)
-    density = len(subproblem.in_play) / max(request.facilities, 1) * (region is None or region.has_area)
-    if random.random() < density / _DENSE:
-        sampling.recentre(spread_out(subproblem, request.places, random))
+    trail: _Trail = request.memory or _Trail()
+    sample = request.hint.sample if request.hint else subproblem.in_play[:1]
+    sampling = Sampling(subproblem, sample if trail.sample is None else trail.sample, request.places)
+    random, share = np.random.default_rng(request.seed), springs_share(subproblem)
+    if share and (trail.has_sprung or random.random() < share):
+        places, tension = spread_out(subproblem, request.places, trail.tension, HEURISTIC_WORK, random)
+        if has_sprung := not np.array_equal(places, request.places):
+            sampling.recentre(places)
+        trail = replace(trail, tension=tension, has_sprung=has_sprung)
     else:
         with suppress(TooLarge):
             sampling.run(Effort(HEURISTIC_WORK, None, seed=request.seed, work=2 * HEURISTIC_WORK))
-    return StepOutcome(subproblem.problem.weights.total, {}, sampling.groups, Start(sampling.sample))
+        trail = replace(trail, sample=sampling.sample)
+    return StepOutcome(subproblem.problem.weights.total, {}, sampling.groups, trail)
 
 
 def groups_of(covering: Covering, plan: Columns) -> list[Group]:

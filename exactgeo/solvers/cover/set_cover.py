@@ -11,6 +11,7 @@ import numpy as np
 from exactgeo.geometry.frame import Rows
 from exactgeo.solvers.cover.branch_and_bound import Undecided
 from exactgeo.solvers.cover.covering import Covering, Discs
+from exactgeo.solvers.cover.dense_plans import spread_out, springs_share
 from exactgeo.solvers.cover.lagrangian import Relaxation
 from exactgeo.solvers.cover.master import WarmStart
 from exactgeo.solvers.cover.quota_branching import choose_branch
@@ -22,6 +23,7 @@ from exactgeo.solvers.state.step import StepOutcome
 _QUICK = Effort(swapping=10**7, branches=0, cells=1000, work=10**8)
 _DECISIVE = Effort(swapping=3 * 10**7, branches=16, cells=1000, sparse_branches=1000, work=10**9)
 _LAST_RESORT = Effort(swapping=10**8, branches=math.inf)
+_SPRINGS_FIRST, _SPRINGING = 0.25, 3 * 10**7  # their share in a market that starts with them, and that work
 _FEE = 2**32  # for each facility; the multipliers are whole numbers below it
 _QUICK_ROUNDS, _DECISIVE_ROUNDS, _GROWTHS = 100, 300, 12  # for all samples of a step together
 _SHARE_OF_SLACK, _FINEST = 0.3, 2.0**-10  # the relaxation's accuracy, and its limit in facilities
@@ -38,6 +40,11 @@ def step(subproblem: Subproblem) -> StepOutcome:
         with suppress(TooLarge, Undecided):
             sampling.run(_QUICK if request.beat is None else _DECISIVE)
             return StepOutcome(sampling.bound, sampling.proof, sampling.groups, Start(sampling.sample))
+    if warm is None and springs_share(subproblem) > _SPRINGS_FIRST:
+        # A good plan spares the bisection its dearest steps.
+        sampling.recentre(
+            spread_out(subproblem, np.zeros((0, 2)), None, _SPRINGING, np.random.default_rng(0))[0]
+        )
     branch = None
     with suppress(TooLarge):
         relaxation = _relax(subproblem, sampling, warm)

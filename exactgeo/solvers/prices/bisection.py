@@ -49,16 +49,15 @@ class Bisection(Rules):
         if best.plan.price >= 0:
             low = max(frame.bracket(tied)[1], self.price_for(best.target, self.least, node.case), low)
         radius = max(frame.price - low, frame.price_resolution / 64)
-        # A quick step may leave its price undecided. Look for plans below it, and for proofs above.
-        marks = sorted(price for price in node.undecided if low < price < high) or [high]
-        start, end = max((low, marks[0]), (marks[-1], high), key=lambda span: span[1] - span[0])
+        # After one is undecided, quick steps find no more plans. So they look for proofs above it.
+        start = max((price for price in node.undecided if low < price < high), default=low)
         above, beat = None, self.least
         if is_solved_by_lifting(self.problem) or high - low <= _NARROW * radius:
             price = low
             if tied >= 0 and best.target <= best.value:
                 price, above = frame.bracket(tied)[0], tied
-        elif not node.case.quotas and end - start > _NARROW * radius:
-            price, beat = about_halfway(start, end), None
+        elif not node.case.quotas and high - start > _NARROW * radius:
+            price, beat = about_halfway(start, high), None
         else:
             price = about_halfway(max(low, high - 2 * _STAGE * radius), high)
         goal, quotas = self._short, node.case.quotas
