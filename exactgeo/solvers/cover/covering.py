@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from exactgeo.geometry.frame import Floats, Rows
-from exactgeo.solvers.cover import quadtree
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.sets import Ints
 from exactgeo.solvers.cover.subproblem import Subproblem
+from exactgeo.solvers.cover.touching import discs_at
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,8 @@ class Discs:
 
     def cells_at(self, sites: Floats) -> Columns:
         """Floats cannot tell who meets at a tie, so there each conflict loses its least demand."""
-        self.subproblem.spend(len(sites) * len(self.rows) // 2)
-        starts, members, tied = quadtree.discs_at(self.table, sites)
+        starts, members, tied = discs_at(self.table, sites)
+        self.subproblem.spend((len(sites) + 16) * len(self.rows) // 16 + 3 * len(members))
         columns = Columns(sites, starts, members)
         if not tied.any():
             return columns

@@ -16,6 +16,7 @@ from exactgeo.solvers.cover.odd_sets import NO_CUTS, Cuts
 from exactgeo.solvers.cover.sets import Ints
 from exactgeo.solvers.cover.subproblem import TooLarge
 from exactgeo.solvers.cover.ties import Subtree, grafted
+from exactgeo.solvers.cover.touching import discs_at
 from exactgeo.solvers.state.step import Record
 
 NO_RECTANGLES, NO_BONUSES = np.zeros((0, 4)), np.zeros(0, np.int64)
@@ -87,7 +88,7 @@ def _split_tie(
     priced: Priced, discs: Discs, weigh: Callable[[Rows], int], level: int, tie: int, site: Floats, most: int
 ) -> None:
     """Split the discs that touch a box by their conflicts, until each case is a real cell or a light one."""
-    touching, priced.ties[tie] = quadtree.discs_at(discs.table, site)[1].astype(np.intp), Subtree()
+    touching, priced.ties[tie] = discs_at(discs.table, site)[1].astype(np.intp), Subtree()
     bonus = most - weigh(touching)
 
     def is_light(cell: Rows) -> bool:

@@ -18,8 +18,9 @@ Ints = NDArray[np.int64]
 Bits = NDArray[np.uint64]
 Slots = NDArray[np.int32]
 Family = tuple[Ints, NDArray[np.uint32]]
-# The discs that cross the boxes of the current path: x, y, squared outer radius, weight, index, and scratch.
-Room = tuple[Floats, Floats, Floats, Ints, NDArray[np.uint32], NDArray[np.uint8], NDArray[np.uint32]]
+# The discs that cross the boxes of the current path: x, y, squared outer radius, weight, index (kept only
+# while listing), and scratch.
+Room = tuple[Floats, Floats, Floats, Ints, NDArray[np.uint32], Ints, NDArray[np.uint32]]
 # Likewise the odd sets with two or more such discs, and scratch. Each set is its multiplier, its carry (1 if
 # an even number of its discs hold the box), the number of its discs that cross the box, and their places.
 CutRoom = tuple[Ints, Bits]
@@ -33,7 +34,7 @@ _SURE, _START, _END, _SLOT, _DEPTH, _STALE, _STRADDLES, _NODE, _FIRST, _LAST, _B
 _ALLOWED, _BARRED = -1, -(2**31)  # a box that is wholly so. The second marks it in a tree too
 _MARGIN, _SPECK = 2.0**-46, 2.0**-45
 _ONE, _EACH_BYTE = np.uint64(1), np.uint64(0x0101010101010101)
-_CROSSES, _HOLDS = 1, 2  # the bits of a disc's fate in a box; one that misses has neither
+_CROSSES = 1  # a disc's fate in a box. It is 0 if it misses, and 2 if it holds the box
 _INSIDE = 1 - 2.0**-30  # of a squared radius: a point nearer the circle than this is left to a tie
 _TANGENT = 2.0**-22  # of a radius: boxes would need thousands of their kind to tell such circles apart
 _FEW_CIRCLES, _MANY_CIRCLES = 12, 64  # in a box: so few meet in one point, and so many are worth no test
@@ -45,21 +46,21 @@ _MOST_SITES = 4096
 @inlined
 def _narrow(room: Room, start: int, end: int, x: float, y: float, half: float) -> tuple[int, int]:
     """Copy the discs that cross a box to just past `end`. Returns their end, and the weight that holds it."""
-    xs, ys, squares, weights, index, fates, picks = room
+    xs, ys, squares, weights, _, fates, picks = room
     first, last, sure, count = np.uint64(start), np.uint64(end), 0, np.uint64(0)
     for k in range(last - first):
         dx, dy, square = abs(xs[first + k] - x), abs(ys[first + k] - y), squares[first + k]
         near_x, near_y = max(dx - half, 0.0), max(dy - half, 0.0)
         misses = near_x * near_x + near_y * near_y > square
         holds = (dx + half) * (dx + half) + (dy + half) * (dy + half) < square
-        fates[k] = _CROSSES * (not (misses | holds)) + _HOLDS * holds
-        sure += weights[first + k] * holds
+        fates[k] = (not misses) + holds
+        sure += weights[first + k] & -np.int64(holds)
     for k in range(last - first):
         picks[count] = first + k
         count += np.uint64(fates[k] & _CROSSES)
     for k in range(count):
         j, to = picks[k], last + k
-        xs[to], ys[to], squares[to], weights[to], index[to] = xs[j], ys[j], squares[j], weights[j], index[j]
+        xs[to], ys[to], squares[to], weights[to] = xs[j], ys[j], squares[j], weights[j]
     return end + int(np.int64(count)), sure
 
 
@@ -374,7 +375,7 @@ def _start(
     centres[0, 0], centres[0, 1] = 0.5, 0.5
     state[0, _END], state[0, _STRADDLES], state[0, _BOUND] = count, 1, 1 << 62
     state[0, _NODE] = 0 if len(border[2]) else _ALLOWED
-    room = xs, ys, squares, weights, index, np.empty(count, np.uint8), np.empty(count + 1, np.uint32)
+    room = xs, ys, squares, weights, index, np.empty(count, np.int64), np.empty(count + 1, np.uint32)
     return room, centres, state, np.empty(4 * capacity, np.int32)
 
 
@@ -554,7 +555,9 @@ def list_cells(
             bits[w] = path[depth, w]
         _note_holders(room, here[_START], here[_END], x, y, half, bits)
         most = _enter(room, no_cuts, rectangles, bonuses, here, x, y, half, totals)[0]
-        start, end = here[_START], here[_END]
+        start, end, index, picks = here[_START], here[_END], room[4], room[6]
+        for k in range(end - start):
+            index[start + k] = index[picks[k]]
         witnessed = (
             _seems_real(discs, room, start, end, x, y, half)
             if segment < 0
@@ -571,37 +574,6 @@ def list_cells(
         top = _push_quadrants(centres, state, top, here, x, y, half, totals)
         nodes += 1
     return bound, cells[:count], real[:count], slots[: 4 * nodes]
-
-
-@compiled
-def discs_at(discs: Floats, sites: Floats) -> tuple[Ints, NDArray[np.uint32], NDArray[np.bool_]]:
-    """The family of the discs that may touch each site, and whether a circle passes too near it to tell.
-
-    Discs in spatial order are quickest, since most blocks of them are then passed over.
-    """
-    xs, ys, squares = discs[:, 0].copy(), discs[:, 1].copy(), discs[:, 3] * discs[:, 3]
-    starts, members = np.zeros(len(sites) + 1, np.int64), np.empty(len(discs) + 1, np.uint32)
-    count, block, tied = np.uint64(0), np.uint64(64), np.zeros(len(sites), np.bool_)
-    for i in range(len(sites)):
-        x, y, half, inside = sites[i, 0], sites[i, 1], sites[i, 2], 0
-        if starts[i] + len(discs) >= len(members):
-            longer = np.empty(2 * len(members), np.uint32)
-            for k in range(count):
-                longer[k] = members[k]
-            members = longer
-        for first in range(np.uint64(0), np.uint64(len(discs)), block):
-            last, hits = min(first + block, np.uint64(len(discs))), 0
-            for j in range(first, last):
-                near_x, near_y = max(abs(xs[j] - x) - half, 0.0), max(abs(ys[j] - y) - half, 0.0)
-                hits += not near_x * near_x + near_y * near_y > squares[j]
-                inside += not near_x * near_x + near_y * near_y > squares[j] * _INSIDE
-            for j in range(first, last if hits else first):
-                near_x, near_y = max(abs(xs[j] - x) - half, 0.0), max(abs(ys[j] - y) - half, 0.0)
-                members[count] = j
-                count += np.uint64(not near_x * near_x + near_y * near_y > squares[j])
-        starts[i + 1] = count
-        tied[i] = half > 0 or inside < starts[i + 1] - starts[i]
-    return starts, members[: starts[-1]], tied
 
 
 @compiled

@@ -13,13 +13,14 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.geometry.frame import Floats, Rows
-from exactgeo.solvers.cover import quadtree, sets
+from exactgeo.solvers.cover import sets
 from exactgeo.solvers.cover.branch_and_bound import cover_best
 from exactgeo.solvers.cover.cells import Cells, Weighing
 from exactgeo.solvers.cover.confined_cells import list_cells
 from exactgeo.solvers.cover.lp_relaxation import SetCoverLP
 from exactgeo.solvers.cover.master import WarmStart
 from exactgeo.solvers.cover.subproblem import ROUGH_ROUNDS, Subproblem, TooLarge
+from exactgeo.solvers.cover.touching import discs_at
 from exactgeo.solvers.state.step import Group, Record
 
 _MOST_PASSES = 5000  # of the swap search over its cells: a small sample is soon exhausted
@@ -136,7 +137,7 @@ class Sampling:
             if not table.any(axis=0).all():
                 return None
             family, ones, favour = sets.from_table(table), np.ones(count, np.int64), np.ones(len(table))
-            starts, members, _ = quadtree.discs_at(
+            starts, members, _ = discs_at(
                 subproblem.discs[cells.rows], np.pad(self._places, ((0, 0), (0, 1)))
             )
             for served in np.split(members, starts[1:-1]) if len(self._places) else []:
