@@ -45,12 +45,10 @@ class Cluster:
         remote = self.client.submit(_unpack, _pack(worker, self._shared), self._remote, pure=False)
         return _DaskPool(self, remote, deadline)
 
-    def size(self) -> int:
-        """Two units for each thread, so that the next is there when one ends."""
-        return self._jobs or 2 * self.threads()
-
-    def threads(self) -> int:
-        return max(1, sum(self.client.nthreads().values()))
+    def capacity(self) -> tuple[int, int]:
+        """A pool's `size` and `threads`: two units for each, so that the next is there when one ends."""
+        threads = max(1, sum(self.client.nthreads().values()))
+        return self._jobs or 2 * threads, min(threads, self._jobs or threads)
 
 
 def _pack(worker: Worker, shared: object) -> bytes:
@@ -103,8 +101,7 @@ class _DaskPool:
     def __init__(self, cluster: Cluster, worker: Future[Worker], deadline: Deadline) -> None:
         from distributed import Event
 
-        self.size = cluster.size()
-        self.threads = min(cluster.threads(), self.size)
+        self.size, self.threads = cluster.capacity()
         self._client, self._worker, self._deadline = cluster.client, worker, deadline
         self._wanted = Event(f"exactgeo-{uuid.uuid4()}", self._client)
         self._wanted.set()

@@ -23,7 +23,7 @@ def choose_pool(jobs: int | None, executor: Any, shared: object, sent: object) -
     if not hasattr(executor, "nthreads"):
         raise InputError(f"The executor must be a Dask client, not a {type(executor).__name__}.")
     cluster = Cluster(executor, shared, sent, jobs)
-    return cluster.size(), cluster
+    return cluster.capacity()[0], cluster
 
 
 @contextmanager

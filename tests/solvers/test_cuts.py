@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import exactgeo as eg
-from exactgeo.solvers.cover import quadtree
+from exactgeo.solvers.cover import max_cover, quadtree
 from exactgeo.solvers.cover.columns import Columns
+from exactgeo.solvers.cover.lagrangian import Relaxation
 from exactgeo.solvers.cover.odd_sets import NO_CUTS, OddSets
 from exactgeo.solvers.cover.separation import violated_sets
 from tests.checker.forging import check, records_of
@@ -112,8 +113,7 @@ QUESTIONS = {
 def test_cuts_change_no_answer(kind, request):
     rng = random.Random(1)
     for _ in range(20):
-        rows = [(rng.randint(0, 100), rng.randint(0, 100), 1, 114, 1) for _ in range(300)]
-        market, question = market_of(rows), {"price": 100, "jobs": 1, **QUESTIONS[kind]}
+        market, question = scattered(rng), {"price": 100, "jobs": 1, **QUESTIONS[kind]}
         request.getfixturevalue("without_listing")
         result = eg.solve(market, 13, certificate=True, **question)
         if has_cuts(records_of(result.certificate)):
@@ -123,3 +123,37 @@ def test_cuts_change_no_answer(kind, request):
     assert eg.check(market, result.certificate).status == "optimal"
     request.getfixturevalue("without_cuts")
     assert eg.solve(market, 13, **question).upper_bound == result.upper_bound
+
+
+def scattered(rng, demands=(1, 1)):
+    weights = (rng.randint(*demands) for _ in range(300))
+    return market_of([(rng.randint(0, 100), rng.randint(0, 100), d, 114 * d, d) for d in weights])
+
+
+@pytest.mark.usefixtures("without_listing")
+def test_idle_workers_get_a_branch_while_cuts_still_advance(monkeypatch):
+    offers, offer = [], max_cover._Step._branch_for_idle_workers
+    monkeypatch.setattr(
+        max_cover._Step, "_branch_for_idle_workers", lambda step: offers.append(offer(step)) or offers[-1]
+    )
+    rng = random.Random(1)
+    for _ in range(20):
+        market = scattered(rng, (50, 100))
+        alone = eg.solve(market, 13, price=100, jobs=1)
+        assert not any(offers)
+        shared = eg.solve(market, 13, price=100, jobs=3, certificate=True)
+        assert eg.check(market, shared.certificate).upper_bound == alone.revenue
+        if any(offers):
+            return
+    pytest.fail("no step offered a branch")
+
+
+@pytest.mark.usefixtures("without_listing")
+@pytest.mark.parametrize("seed", range(3))
+def test_cuts_are_kept_to_the_last_unit_of_a_large_demand(seed, monkeypatch):
+    """Without them the gap would open again, and a listing would have to close all of it."""
+    monkeypatch.delattr(Relaxation, "without_cuts")
+    market = scattered(random.Random(seed), (10**7, 2 * 10**7))
+    result = eg.solve(market, 13, price=100, jobs=1, certificate=True)
+    assert has_cuts(records_of(result.certificate))
+    assert eg.check(market, result.certificate).status == "optimal"

@@ -27,11 +27,12 @@ from exactgeo.solvers.state.step import Group, Quota, Record, StepOutcome
 _ROUNDS, _DECISIVE_ROUNDS = 40, 120
 _SHARE_OF_SLACK = 0.35  # a looser bound shortens the stride, or the fall of a branch, by about this share
 _SHARE_OF_WIDTH = 0.1  # of the node's range of prices, all of which adds to its bound anyway
-_FINEST = 2.0**-24  # relative accuracy past which the relaxation is not pursued
+# Relative accuracy past which the relaxation is not pursued. A listing then takes over, and cannot keep cuts.
+_FINEST, _FINEST_WITH_CUTS = 2.0**-24, 2.0**-36
 _HEADWAY = mpq(1, 4)  # of the way to the goal: a decisive step that gets so far need not branch
 _CUT_TO = 0.6  # of the way to the goal: so far cut, a step reports its bound before the next goes on
 _WORTHWHILE = mpq(1, 2**13)  # a listing lowers the bound by this share, or finds the true one
-_UNSEEN = mpq(4 * _FINEST)  # of the bound: a gap that the relaxation cannot see, but a listing can
+_UNSEEN = 4  # times that: a gap that the relaxation cannot see, but a listing can
 _SURELY = 1 + mpq(1, 2**50)  # the level comes from a revenue that is rounded down
 _LARGE = 40_000  # customers, beyond which relocation would take longer than a quick step
 _NEAR_THE_BEST = 0.995  # relocation seldom gains more
@@ -55,6 +56,7 @@ class _Step:
             self._weight_of(min(d, problem.weights.total)) for d in (request.level, request.goal)
         )
         self._groups: list[Group] = []
+        self._resolution = _FINEST_WITH_CUTS if request.hint and len(request.hint.cuts) else _FINEST
         self._known = mpq(0)  # what the groups win, if they are real
         self._relaxation = Relaxation(self._covering, request.quotas, self._start())
 
@@ -73,9 +75,9 @@ class _Step:
                 return self._list(self._target(beat, request.goal), _FEW_BOXES, _FEW_CELLS, _FEW_BRANCHES)
         if has_advanced:
             return self._outcome()
-        if not weights.too_coarse_for(beat) and beat - request.goal > beat * _UNSEEN:
+        if not weights.too_coarse_for(beat) and beat - request.goal > beat * mpq(_UNSEEN * self._resolution):
             if self._cut() and (self._has_better_plan() or self._has_advanced(beat, _HEADWAY)):
-                return self._outcome()
+                return self._outcome(self._branch_for_idle_workers())
             if quota := choose_branch(self._relaxation, self._goal):
                 return self._outcome(quota)
             self._relax(_ROUNDS, finely=True)
@@ -108,7 +110,8 @@ class _Step:
         return max(_SHARE_OF_SLACK * slack, _SHARE_OF_WIDTH * width, self._finest(covered))
 
     def _finest(self, covered: float) -> float:
-        return max(_FINEST * covered, min(float(self._weights.demand_gcd / self._weights.unit), covered) / 4)
+        least_demand = float(self._weights.demand_gcd / self._weights.unit)
+        return max(self._resolution * covered, min(least_demand, covered) / 4)
 
     def _start(self) -> WarmStart | None:
         """Near a decisive step's price, the market's own multipliers are better than a sample's."""
@@ -131,6 +134,11 @@ class _Step:
         if relaxation.bound.value > goal:
             self._relax(_DECISIVE_ROUNDS)
         return True
+
+    def _branch_for_idle_workers(self) -> Quota | None:
+        """Cuts alone would go on in one thread. Each case goes on with them, from a lower bound."""
+        is_open = self._relaxation.bound.value > self._goal and not self._has_better_plan()
+        return choose_branch(self._relaxation, self._goal) if is_open and self._request.wants_branch else None
 
     def _round(self) -> None:
         subproblem, covering, plan = self._subproblem, self._covering, self._relaxation.master.rounded()

@@ -107,7 +107,7 @@ class Search:
     def _hand_out(self, pool: WorkerPool) -> bool:
         """A unit that waits for a thread grows stale and delays others, unless many nodes are open."""
         while len(self._running) < (pool.size if len(self._waiting) > 2 * pool.size else pool.threads):
-            node, is_idle = None, not self._waiting or not self._matters(self._waiting[0][2])
+            node, is_idle = None, self._is_idle()
             request = (
                 self._heuristic() if self._effort.wants_heuristic(is_idle, bool(self._running)) else None
             )
@@ -119,11 +119,16 @@ class Search:
                     for part in split_by_count(node):
                         self._enqueue(part)
                     continue
+                proving = 1 + sum(other is not None for other, _ in self._running.values())
+                request = replace(request, wants_branch=self._is_idle() and proving < pool.threads)
             else:
                 self._effort.start_heuristic()
             self._running[id(request)] = node, self._best.plan
             pool.start(request)
         return bool(self._running)
+
+    def _is_idle(self) -> bool:
+        return not self._waiting or not self._matters(self._waiting[0][2])
 
     def _request(self, node: Node) -> StepRequest | None:
         """None if the node is to be split by the number of facilities."""

@@ -56,6 +56,7 @@ class StepRequest:
     quotas: tuple[Quota, ...] = ()
     least: mpq = mpq(0)  # noqa: RUF009 - a plan that wins less is of no use, whatever it earns
     facilities: int = 1  # the most new ones
+    wants_branch: bool = False  # even after headway, since some worker has no node
 
 
 @dataclass(frozen=True, kw_only=True)
