@@ -1,9 +1,9 @@
 """Real countries, cities and point sets, and the hardest generated markets. Prints Markdown tables.
 
-    python benchmarks/hard.py --data FOLDER [--only PART ...] [--match WORD ...] [--seconds S]
+    python benchmarks/hard.py --data FOLDER [--only PART ...] [--match WORD ...] [--seconds S] [--runs N]
 
 FOLDER holds geonames/, cities/, sjc/ and tsplib/, as docs/performance.md describes. Without it, only the
-generated markets run. `proofs` takes about twenty minutes, and the other parts a quarter of an hour together.
+generated markets run. `proofs` takes about twenty minutes, and the other parts half an hour together.
 """
 
 import argparse
@@ -15,10 +15,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
+from statistics import median
 
 from processes import Markets, Rows, Run, print_table, run, solve
 
 import exactgeo as eg
+
+_AMPLE = 3600  # seconds
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,12 @@ def covering(file: str, radius: int | str, m: int, **reading: object) -> Case:
 
 def centres(name: str, budget: int, m: int) -> Case:
     return Case(f"tsplib/{name}.tsp", m, "serve all", {"budget": budget}, {"serve_all": True})
+
+
+def country_centres(name: str, m: int) -> Case:
+    return Case(
+        f"geonames/{name}.csv", m, "serve all", {"budget": 1000, "per_unit": True}, {"serve_all": True}
+    )
 
 
 CASES = [
@@ -93,9 +102,13 @@ CASES = [
     centres("rl1323", 20_000, 10),
     centres("rl1323", 20_000, 50),
     centres("pcb3038", 5000, 10),
+    centres("pcb3038", 5000, 100),
+    country_centres("fr", 10),
+    country_centres("be", 20),
+    country_centres("de", 30),
 ]
 LOOSE = [case for case in CASES if case.market in ("de", "fr") and not case.asking]
-PARALLEL = [pricing("cities/manhattan", 2, 20), covering("geonames/fr", 30, 80), centres("rat575", 1000, 20)]
+PARALLEL = [pricing("cities/manhattan", 2, 20), covering("geonames/fr", 30, 80), country_centres("fr", 10)]
 CHECKED = [Case(("towns", 100_000), 1), Case(("road", 10_000), 20)]  # and all that `proofs` has proven
 
 
@@ -120,9 +133,9 @@ class Benchmark:
         source = case.source
         return Path(self.options.data, source) if isinstance(source, str) else self.markets(*source)
 
-    def _solve(self, case: Case, *options: object, seconds: float | None = None) -> Run:
+    def _solve(self, case: Case, *options: object, seconds: float | None = None, runs: int = 1) -> Run:
         limit = "--time-limit", seconds or self.options.seconds
-        return solve(self._path(case), case.m, *case.flags, *limit, *options, repeats=1)
+        return solve(self._path(case), case.m, *case.flags, *limit, *options, repeats=runs)
 
     def proofs(self) -> Rows:
         yield "Work", "Time", "Memory", "Revenue, or radius", "Gap"
@@ -134,7 +147,7 @@ class Benchmark:
     def early(self) -> Rows:
         yield "Work", "Stopped by", "Time", "Gap"
         for case in self._chosen(LOOSE):
-            done = self._solve(case, "--gap", "1%")
+            done = self._solve(case, "--gap", "1%", runs=self.options.runs)
             yield case, "`--gap 1%`", done, _value_and_gap(case, done)[1]
         for case in self._chosen([Case(("towns", 1_000_000), 5)]):
             done = self._solve(case, seconds=10)
@@ -144,7 +157,7 @@ class Benchmark:
         yield "Work", "`solve --jobs 1`", "Certificate, gzipped", "`check`", "Its memory", "`check` ÷ `solve`"
         proof = self.markets.folder / "proof.jsonl.gz"
         for case in self._chosen(CHECKED + self._proven):
-            solved = self._solve(case, "--jobs", 1, "--certificate", proof, seconds=3600)
+            solved = self._solve(case, "--jobs", 1, "--certificate", proof, seconds=_AMPLE)
             reading = Case(case.source, case.m, reading=case.reading).flags
             checked = run("-m", "exactgeo", "check", self._path(case), proof, *reading, "--json")
             before, after = solved.processor_seconds, checked.processor_seconds
@@ -158,17 +171,24 @@ class Benchmark:
         local = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
         with local, Client(local) as client:
             for case in self._chosen(PARALLEL):
-                one, two = (self._solve(case, "--jobs", jobs) for jobs in (1, 2))
-                with ThreadPoolExecutor(2) as pool:
-                    pair = list(pool.map(lambda _, c=case: self._solve(c, "--jobs", 1).seconds, range(2)))
-                gains = (f"{one.seconds / seconds:.2f}" for seconds in (two.seconds, max(pair) / 2))
-                market, times = eg.read_market(self._path(case), **case.reading), []
-                for way in {"jobs": 2}, {"executor": client}:
-                    eg.solve(market, case.m, time_limit=3, **case.asking, **way)  # loads the compiled code
-                    start = time.perf_counter()
-                    eg.solve(market, case.m, time_limit=self.options.seconds, **case.asking, **way)
-                    times.append(f"{time.perf_counter() - start:.2f} s")
-                yield case, one, two, *gains, *times
+                rounds = [self._time_each_way(case, client) for _ in range(self.options.runs)]
+                one, two, pair, threads, workers = map(median, zip(*rounds, strict=True))
+                gains = f"{one / two:.2f}", f"{2 * one / pair:.2f}"
+                yield case, f"{one:.1f} s", f"{two:.1f} s", *gains, f"{threads:.1f} s", f"{workers:.1f} s"
+
+    def _time_each_way(self, case: Case, client: object) -> list[float]:
+        """In the order of the columns, and with no limit that a run would meet."""
+        times = [self._solve(case, "--jobs", jobs, seconds=_AMPLE).seconds for jobs in (1, 2)]
+        with ThreadPoolExecutor(2) as pool:
+            pair = pool.map(lambda _: self._solve(case, "--jobs", 1, seconds=_AMPLE).seconds, range(2))
+            times.append(max(pair))
+        market = eg.read_market(self._path(case), **case.reading)
+        for way in {"jobs": 2}, {"executor": client}:
+            eg.solve(market, case.m, time_limit=2, **case.asking, **way)  # loads the compiled code
+            start = time.perf_counter()
+            eg.solve(market, case.m, time_limit=_AMPLE, **case.asking, **way)
+            times.append(time.perf_counter() - start)
+        return times
 
 
 def _value_and_gap(case: Case, done: Run) -> tuple[str, str]:
@@ -193,6 +213,7 @@ def main() -> None:
     parser.add_argument("--match", nargs="+", default=[""], help="only rows whose name holds such a word")
     parser.add_argument("--data", default=os.environ.get("EXACTGEO_TEST_DATA"))
     parser.add_argument("--seconds", type=float, default=60, help="the time limit")
+    parser.add_argument("--runs", type=int, default=3, help="of which `early` and `parallel` take the median")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         benchmark = Benchmark(Markets(Path(folder)), options)

@@ -64,6 +64,13 @@ def test_one_run_from_nothing_covers_a_square_with_four_discs(sample, monkeypatc
     assert 20 < radius < 1.03 * 15 * 2**0.5
 
 
+def test_a_sample_learns_of_the_few_who_decide(monkeypatch):
+    """Three hamlets far from a town, which a sample of one in twenty hardly holds."""
+    monkeypatch.setattr(dense_plans, "_SAMPLE", 200)
+    points = [*GRID, (400, 0), (0, 400), (400, 400)]
+    assert 1000 - plan_by_springs([(x, y, 1, 1000, 1) for x, y in points], 7, 900).price < 1.1 * 15 * 2**0.5
+
+
 def test_the_bisection_starts_from_a_good_plan():
     """A loose gap leaves no time for heuristics. Still it comes near a square array of facilities."""
     assert eg.centre(GRID, 100, gap="40%", jobs=1).radius < 1.1 * 6 / 2**0.5

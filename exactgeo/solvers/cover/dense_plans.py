@@ -12,7 +12,11 @@ from exactgeo.solvers.cover.subproblem import Subproblem
 
 _DENSE = 50  # customers for each facility: then springs always beat swaps among listed cells
 _SAMPLE = 15_000  # customers: a unit of work then still tries hundreds of layouts
-_STIFF = 1.05  # a spring that is stiffer is remembered
+_MOST_STINTS, _ADDED = 8, 40  # between which a sample grows, by so many customers for each facility
+_STIFF, _NEWLY_STIFF = (
+    1.05,
+    3.0,
+)  # a spring that is stiffer than the first is remembered, as those are at first
 _RESTARTS = 0.1  # of the searches: they go back to the best plan, which another heuristic may have found
 _WORK_PER_PAIR = 30_000  # of a customer and a facility, at most: a few have few layouts
 
@@ -38,57 +42,56 @@ def springs_share(subproblem: Subproblem) -> float:
 def spread_out(
     subproblem: Subproblem, places: Floats, tension: Tension | None, work: int, random: np.random.Generator
 ) -> tuple[Floats, Tension]:
-    """Places that may beat these. A large market is searched on a sample, and then on its tightest rows."""
+    """Places that may beat these. A large market's sample is grown by those whom each layout serves worst."""
     rows, m = subproblem.in_play, min(subproblem.request.facilities, len(subproblem.in_play))
     stiffness = np.ones(len(subproblem.discs))
     if tension is not None:
         stiffness[tension.rows] = tension.stiffness
     customers = np.column_stack([*subproblem.members(rows), stiffness[rows]])
     is_sampled = (random.random(len(rows)) * len(rows) < _SAMPLE) | (customers[:, 4] > 1)
-    sample = customers[is_sampled]
-    places = _filled(sample, places, m)
+    best = _filled(customers[is_sampled], places, m)
     goes_on = tension is not None and len(tension.places) == m and random.random() > _RESTARTS
-    walking = (tension.places if tension and goes_on else places).copy()
-    best = _hop(subproblem, sample, places, walking, min(work, _WORK_PER_PAIR * m * len(sample)), random)
-    is_stiff = sample[:, 4] > _STIFF
-    tension = Tension(walking, rows[is_sampled][is_stiff], sample[is_stiff, 4])
-    if best is not places and len(sample) < len(rows):
-        subproblem.spend(4 * m * len(rows))
-        tightest = np.argpartition(_slack(customers, best) / customers[:, 3], _SAMPLE)[:_SAMPLE]
-        best = _hop(subproblem, np.vstack([sample, customers[tightest]]), best, best.copy(), 1, random)
-    return best, tension
+    walking, rise = (tension.places if tension and goes_on else best).copy(), _rises(customers, best).min()
+    work, look = min(work, _WORK_PER_PAIR * m * len(rows)), (4 * m + 20) * len(rows)
+    stints = 1 if is_sampled.all() else min(max(work // (4 * look), 2), _MOST_STINTS)
+    for _ in range(stints):
+        subproblem.deadline.check()
+        subproblem.spend(work // stints + 2 * look)
+        sample = customers[is_sampled]
+        found = _hop(sample, walking, rise, work // stints, random)
+        customers[is_sampled] = sample
+        if found is None:
+            continue
+        if (rises := _rises(customers, found)).min() > rise:
+            best, rise = found, rises.min()
+        worst = np.argpartition(rises, count := min(_ADDED * m, len(rows) - 1))[:count]
+        customers[worst[~is_sampled[worst]], 4], is_sampled[worst] = _NEWLY_STIFF, True
+    is_stiff = customers[:, 4] > _STIFF
+    return best, Tension(
+        walking if np.isfinite(walking).all() else best, rows[is_stiff], customers[is_stiff, 4]
+    )
 
 
 def _hop(
-    subproblem: Subproblem,
-    customers: Floats,
-    best: Floats,
-    walking: Floats,
-    work: int,
-    random: np.random.Generator,
-) -> Floats:
-    """The `best` places themselves, unless better ones are met."""
-    subproblem.deadline.check()
-    subproblem.spend(work + 10 * len(customers) * len(best))
+    customers: Floats, places: Floats, rise: float, work: int, random: np.random.Generator
+) -> Floats | None:
     radius, slope = np.median(np.abs(customers[:, 2:4]), axis=0).clip(1e-12, 1e12).tolist()
-    rise = float((_slack(customers, best) / customers[:, 3]).min())
-    found = springs.hop(customers, walking, rise, radius, slope, work, int(random.integers(2**32)))
-    if not np.isfinite(walking).all():
-        walking[:] = best
-    return found.clip(0, 1) if len(found) and np.isfinite(found).all() else best
+    found = springs.hop(customers, places, float(rise), radius, slope, work, int(random.integers(2**32)))
+    return found.clip(0, 1) if len(found) and np.isfinite(found).all() else None
 
 
 def _filled(customers: Floats, places: Floats, m: int) -> Floats:
     """Each missing facility goes to the customer who is worst off."""
-    slack, added = _slack(customers, places), []
+    rises, added = _rises(customers, places), []
     for _ in range(m - len(places)):
-        added.append(customers[slack.argmin(), :2])
-        slack = np.maximum(slack, _slack(customers, added[-1][None]))
+        added.append(customers[rises.argmin(), :2])
+        rises = np.maximum(rises, _rises(customers, added[-1][None]))
     return np.vstack([places, *added])
 
 
-def _slack(customers: Floats, places: Floats) -> Floats:
+def _rises(customers: Floats, places: Floats) -> Floats:
+    """How much more each customer could pay."""
     x, y, least = customers[:, 0].copy(), customers[:, 1].copy(), np.full(len(customers), np.inf)
     for u, v in places:
         np.minimum(least, (x - u) ** 2 + (y - v) ** 2, out=least)
-    return customers[:, 2] - np.sqrt(least)
+    return (customers[:, 2] - np.sqrt(least)) / customers[:, 3].clip(1e-100)
