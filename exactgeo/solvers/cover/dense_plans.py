@@ -10,13 +10,11 @@ from exactgeo.geometry.frame import Floats, Rows
 from exactgeo.solvers.cover import springs
 from exactgeo.solvers.cover.subproblem import Subproblem
 
-_DENSE = 50  # customers for each facility: then springs always beat swaps among listed cells
+_DENSE = 50  # customers for each facility: with so many, springs beat swaps among listed cells
 _SAMPLE = 15_000  # customers: a unit of work then still tries hundreds of layouts
 _MOST_STINTS, _ADDED = 8, 40  # between which a sample grows, by so many customers for each facility
-_STIFF, _NEWLY_STIFF = (
-    1.05,
-    3.0,
-)  # a spring that is stiffer than the first is remembered, as those are at first
+_STIFF = 1.05  # a spring that is stiffer is remembered
+_NEWLY_STIFF = 3.0  # for those who join a sample, so that they stay in it for a while
 _RESTARTS = 0.1  # of the searches: they go back to the best plan, which another heuristic may have found
 _WORK_PER_PAIR = 30_000  # of a customer and a facility, at most: a few have few layouts
 
@@ -32,11 +30,8 @@ class Tension:
 
 def springs_share(subproblem: Subproblem) -> float:
     """Of the search for plans. They move facilities freely, which tells little about candidate sites."""
-    region, density = (
-        subproblem.problem.region,
-        len(subproblem.in_play) / max(subproblem.request.facilities, 1),
-    )
-    return min(density / _DENSE, 1) ** 2 if region is None or region.has_area else 0
+    region, m = subproblem.problem.region, max(subproblem.request.facilities, 1)
+    return min(len(subproblem.in_play) / (_DENSE * m), 1) ** 2 if region is None or region.has_area else 0
 
 
 def spread_out(
@@ -66,10 +61,8 @@ def spread_out(
             best, rise = found, rises.min()
         worst = np.argpartition(rises, count := min(_ADDED * m, len(rows) - 1))[:count]
         customers[worst[~is_sampled[worst]], 4], is_sampled[worst] = _NEWLY_STIFF, True
-    is_stiff = customers[:, 4] > _STIFF
-    return best, Tension(
-        walking if np.isfinite(walking).all() else best, rows[is_stiff], customers[is_stiff, 4]
-    )
+    is_stiff, last = customers[:, 4] > _STIFF, walking if np.isfinite(walking).all() else best
+    return best, Tension(last, rows[is_stiff], customers[is_stiff, 4])
 
 
 def _hop(

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from gmpy2 import mpq
 
 from exactgeo.geometry.frame import Rows, moderate_float
 from exactgeo.solvers.cover import local_search
@@ -75,7 +76,7 @@ class _Trail:
 
     sample: Rows | None = None
     tension: Tension | None = None
-    has_sprung: bool = True  # whether springs have just found a better plan
+    sprung_from: mpq | None = None  # the best revenue before it, if it used springs
 
 
 def serve_everyone(subproblem: Subproblem, request: HeuristicRequest) -> StepOutcome:
@@ -83,15 +84,16 @@ def serve_everyone(subproblem: Subproblem, request: HeuristicRequest) -> StepOut
     sample = request.hint.sample if request.hint else subproblem.in_play[:1]
     sampling = Sampling(subproblem, sample if trail.sample is None else trail.sample, request.places)
     random, share = np.random.default_rng(request.seed), springs_share(subproblem)
-    if share and (trail.has_sprung or random.random() < share):
+    has_paid = trail.sprung_from is not None and trail.sprung_from < request.revenue
+    if share and (trail.tension is None or has_paid or random.random() < share):
         places, tension = spread_out(subproblem, request.places, trail.tension, HEURISTIC_WORK, random)
-        if has_sprung := not np.array_equal(places, request.places):
+        if not np.array_equal(places, request.places):
             sampling.recentre(places)
-        trail = replace(trail, tension=tension, has_sprung=has_sprung)
+        trail = replace(trail, tension=tension, sprung_from=request.revenue)
     else:
         with suppress(TooLarge):
             sampling.run(Effort(HEURISTIC_WORK, None, seed=request.seed, work=2 * HEURISTIC_WORK))
-        trail = replace(trail, sample=sampling.sample)
+        trail = replace(trail, sample=sampling.sample, sprung_from=None)
     return StepOutcome(subproblem.problem.weights.total, {}, sampling.groups, trail)
 
 

@@ -42,9 +42,8 @@ def step(subproblem: Subproblem) -> StepOutcome:
             return StepOutcome(sampling.bound, sampling.proof, sampling.groups, Start(sampling.sample))
     if warm is None and springs_share(subproblem) > _SPRINGS_FIRST:
         # A good plan spares the bisection its dearest steps.
-        sampling.recentre(
-            spread_out(subproblem, np.zeros((0, 2)), None, _SPRINGING, np.random.default_rng(0))[0]
-        )
+        places, _ = spread_out(subproblem, np.zeros((0, 2)), None, _SPRINGING, np.random.default_rng(0))
+        sampling.recentre(places)
     branch = None
     with suppress(TooLarge):
         relaxation = _relax(subproblem, sampling, warm)

@@ -50,7 +50,7 @@ def _stretch(customers: Floats, j: int, rise: float, layout: Layout) -> float:
 def _pull(
     customers: Floats, rise: float, layout: Layout, pulls: Floats, left_out: Indices
 ) -> tuple[float, float, int]:
-    """Fills `pulls` with rows (x, y, stiffness). Returns the energy, its slope in the rise, and the work."""
+    """Fills `pulls` with rows (x, y, stiffness). Returns the energy, the total force, and the work."""
     (places, owners), count, energy, force = layout, np.uint64(0), 0.0, 0.0
     for j in range(np.uint64(len(customers))):
         radius, i, left_out[count] = customers[j, 2] - customers[j, 3] * rise, owners[j], j
@@ -82,11 +82,8 @@ def _settle(
     Returns the energy, a rise that the layout can hardly beat, and the work.
     """
     places, left_out = layout[0], np.empty(len(customers) + 1, np.uint32)
-    pulls, last, rest = (
-        np.empty((len(places), 3)),
-        places.copy(),
-        _AT_REST if bar == np.inf else _ROUGHLY_AT_REST,
-    )
+    pulls, last = np.empty((len(places), 3)), places.copy()
+    rest = _AT_REST if bar == np.inf else _ROUGHLY_AT_REST
     before, checked, energy, force, run, work = np.inf, np.inf, 0.0, 0.0, 0, 0
     for move in range(_MOVES):
         energy, force, made = _pull(customers, rise, layout, pulls, left_out)
