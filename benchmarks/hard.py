@@ -3,7 +3,7 @@
     python benchmarks/hard.py --data FOLDER [--only PART ...] [--match WORD ...] [--seconds S] [--runs N]
 
 FOLDER holds geonames/, cities/, sjc/ and tsplib/, as docs/performance.md describes. Without it, only the
-generated markets run. `proofs` takes about twenty minutes, and the other parts half an hour together.
+generated markets run. `proofs` takes about twenty minutes, and the other parts forty together.
 """
 
 import argparse
@@ -17,7 +17,7 @@ from decimal import Decimal
 from pathlib import Path
 from statistics import median
 
-from processes import Markets, Rows, Run, print_table, run, solve
+from processes import Markets, Rows, Run, median_of, print_table, solve
 
 import exactgeo as eg
 
@@ -157,9 +157,10 @@ class Benchmark:
         yield "Work", "`solve --jobs 1`", "Certificate, gzipped", "`check`", "Its memory", "`check` ÷ `solve`"
         proof = self.markets.folder / "proof.jsonl.gz"
         for case in self._chosen(CHECKED + self._proven):
-            solved = self._solve(case, "--jobs", 1, "--certificate", proof, seconds=_AMPLE)
+            runs = self.options.runs if case in CHECKED else 1
+            solved = self._solve(case, "--jobs", 1, "--certificate", proof, seconds=_AMPLE, runs=runs)
             reading = Case(case.source, case.m, reading=case.reading).flags
-            checked = run("-m", "exactgeo", "check", self._path(case), proof, *reading, "--json")
+            checked = median_of(runs, "-m", "exactgeo", "check", self._path(case), proof, *reading, "--json")
             before, after = solved.processor_seconds, checked.processor_seconds
             size, memory = f"{proof.stat().st_size / 1e6:.2f} MB", f"{checked.megabytes} MB"
             yield case, f"{before:.1f} s", size, f"{after:.1f} s", memory, f"{after / before:.1f}"
@@ -213,7 +214,7 @@ def main() -> None:
     parser.add_argument("--match", nargs="+", default=[""], help="only rows whose name holds such a word")
     parser.add_argument("--data", default=os.environ.get("EXACTGEO_TEST_DATA"))
     parser.add_argument("--seconds", type=float, default=60, help="the time limit")
-    parser.add_argument("--runs", type=int, default=3, help="of which `early` and `parallel` take the median")
+    parser.add_argument("--runs", type=int, default=3, help="for the figures that are medians")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         benchmark = Benchmark(Markets(Path(folder)), options)
