@@ -29,6 +29,7 @@ _SHARE_OF_SLACK = 0.35  # a looser bound shortens the stride, or the fall of a b
 _SHARE_OF_WIDTH = 0.1  # of the node's range of prices, all of which adds to its bound anyway
 # Relative accuracy past which the relaxation is not pursued. A listing then takes over, and cannot keep cuts.
 _FINEST, _FINEST_WITH_CUTS = 2.0**-24, 2.0**-36
+_LIGHT = 0.05  # of the customers: so few may be lighter than the first accuracy
 _HEADWAY = mpq(1, 4)  # of the way to the goal: a decisive step that gets so far need not branch
 _CUT_TO = 0.6  # of the way to the goal: so far cut, a step reports its bound before the next goes on
 _WORTHWHILE = mpq(1, 2**13)  # a listing lowers the bound by this share, or finds the true one
@@ -41,6 +42,14 @@ _FEW_BOXES, _FEW_CELLS, _FEW_BRANCHES = 2**13, 400, 16  # such a listing costs l
 
 def step(subproblem: Subproblem) -> StepOutcome:
     return _Step(subproblem).run()
+
+
+def _resolution(covering: Covering, start: WarmStart | None) -> float:
+    """The master cannot settle customers who are lighter than its noise, and would only branch on that."""
+    if start is None or not len(start.cuts) or not len(covering.weight):
+        return _FINEST
+    light = np.quantile(covering.weight, _LIGHT)
+    return _FINEST_WITH_CUTS if light > _UNSEEN * _FINEST * covering.total else _FINEST
 
 
 class _Step:
@@ -56,7 +65,7 @@ class _Step:
             self._weight_of(min(d, problem.weights.total)) for d in (request.level, request.goal)
         )
         self._groups: list[Group] = []
-        self._resolution = _FINEST_WITH_CUTS if request.hint and len(request.hint.cuts) else _FINEST
+        self._resolution = _resolution(self._covering, request.hint)
         self._known = mpq(0)  # what the groups win, if they are real
         self._relaxation = Relaxation(self._covering, request.quotas, self._start())
 
