@@ -12,18 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.geometry.compiled import compiled, inlined
+from exactgeo.geometry.lanes import WIDTH, Lanes, load, only, spread, store, store_chosen, total
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bits = NDArray[np.uint64]
 Slots = NDArray[np.int32]
 Family = tuple[Ints, NDArray[np.uint32]]
-# The discs that cross the boxes of the current path: x, y, squared outer radius, weight, index (kept only
-# while listing), and scratch.
+# The discs that cross the boxes of the current path: x, y, squared outer radius, weight and index (kept only
+# while listing), with `WIDTH` places between two lists. Then each one's fate in the last box, and scratch.
 Room = tuple[Floats, Floats, Floats, Ints, NDArray[np.uint32], Ints, NDArray[np.uint32]]
 # Likewise the odd sets with two or more such discs, and scratch. Each set is its multiplier, its carry (1 if
 # an even number of its discs hold the box), the number of its discs that cross the box, and their places.
-CutRoom = tuple[Ints, Bits]
+CutRoom = tuple[Ints, Ints]
 # A region's segments, whether each bounds its area, their `quadtree` and their `slabs`. No nodes: anywhere.
 Border = tuple[Floats, NDArray[np.bool_], Ints, Ints, Ints, Ints, Ints]
 ANYWHERE: Border = (np.zeros((0, 4)), np.zeros(0, np.bool_), *[np.zeros(0, np.int64)] * 5)  # type: ignore[assignment]
@@ -33,7 +34,7 @@ _STACK = 4 * _DEEPEST + 8
 _SURE, _START, _END, _SLOT, _DEPTH, _STALE, _STRADDLES, _NODE, _FIRST, _LAST, _BOUND = range(11)
 _ALLOWED, _BARRED = -1, -(2**31)  # a box that is wholly so. The second marks it in a tree too
 _MARGIN, _SPECK = 2.0**-46, 2.0**-45
-_ONE, _EACH_BYTE = np.uint64(1), np.uint64(0x0101010101010101)
+_ONE, _EACH_BYTE = np.uint64(1), 0x0101010101010101
 _CROSSES = 1  # a disc's fate in a box. It is 0 if it misses, and 2 if it holds the box
 _INSIDE = 1 - 2.0**-30  # of a squared radius: a point nearer the circle than this is left to a tie
 _TANGENT = 2.0**-22  # of a radius: boxes would need thousands of their kind to tell such circles apart
@@ -44,64 +45,76 @@ _MOST_SITES = 4096
 
 
 @inlined
-def _narrow(room: Room, start: int, end: int, x: float, y: float, half: float) -> tuple[int, int]:
-    """Copy the discs that cross a box to just past `end`. Returns their end, and the weight that holds it."""
-    xs, ys, squares, weights, _, fates, picks = room
-    first, last, sure, count = np.uint64(start), np.uint64(end), 0, np.uint64(0)
-    for k in range(last - first):
-        dx, dy, square = abs(xs[first + k] - x), abs(ys[first + k] - y), squares[first + k]
-        near_x, near_y = max(dx - half, 0.0), max(dy - half, 0.0)
-        misses = near_x * near_x + near_y * near_y > square
-        holds = (dx + half) * (dx + half) + (dy + half) * (dy + half) < square
-        fates[k] = (not misses) + holds
-        sure += weights[first + k] & -np.int64(holds)
-    for k in range(last - first):
-        picks[count] = first + k
-        count += np.uint64(fates[k] & _CROSSES)
-    for k in range(count):
-        j, to = picks[k], last + k
-        xs[to], ys[to], squares[to], weights[to] = xs[j], ys[j], squares[j], weights[j]
-    return end + int(np.int64(count)), sure
+def _pad(room: Room, end: int) -> None:
+    """Discs that miss everything fill the last lanes of a list."""
+    store(room[0], end, spread(0.0))
+    store(room[1], end, spread(0.0))
+    store(room[2], end, spread(-1.0))
+    store(room[3], end, spread(0))
 
 
 @inlined
-def _reaches(
-    dx: float, dy: float, square: float, quarter: float
-) -> tuple[bool, bool, bool, bool, bool, bool, bool, bool]:
-    """Whether a disc, seen from a box's centre, may touch each quadrant, then if it holds their centres."""
-    a, b, c, d = abs(dx + quarter), abs(dx - quarter), abs(dy + quarter), abs(dy - quarter)
-    west, east = max(a - quarter, 0.0), max(b - quarter, 0.0)
-    south, north = max(c - quarter, 0.0), max(d - quarter, 0.0)
-    west, east, south, north = west * west, east * east, south * south, north * north
-    a, b, c, d, inner = a * a, b * b, c * c, d * d, square * _INSIDE
+def _beyond(apart: Lanes, half: float) -> Lanes:
+    """Along one axis, the squared distance to a box whose centre is so far."""
+    near = apart - half
+    near = only(near > 0.0, near)
+    return near * near
+
+
+@inlined
+def _narrow(room: Room, start: int, end: int, x: float, y: float, half: float) -> tuple[int, int]:
+    """List the discs that cross a box after this list. Returns their end, and the weight that holds it."""
+    xs, ys, squares, weights, _, fates, _ = room
+    to, sure, one = end + WIDTH, spread(0), spread(1)
+    for k in range(start, end, WIDTH):
+        u, v, square, weight = load(xs, k), load(ys, k), load(squares, k), load(weights, k)
+        dx, dy = abs(u - x), abs(v - y)
+        touches = ~(_beyond(dx, half) + _beyond(dy, half) > square)
+        holds = (dx + half) * (dx + half) + (dy + half) * (dy + half) < square
+        crosses = touches & ~holds
+        store(fates, k - start, only(touches, one) + only(holds, one))
+        store_chosen(xs, to, crosses, u)
+        store_chosen(ys, to, crosses, v)
+        store_chosen(squares, to, crosses, square)
+        store_chosen(weights, to, crosses, weight)
+        to, sure = to + total(crosses), sure + only(holds, weight)
+    _pad(room, to)
+    return to, total(sure)
+
+
+@inlined
+def _reaches(room: Room, k: int, x: float, y: float, quarter: float) -> tuple[Lanes, ...]:
+    """Whether discs may touch each quadrant of a box, then if they hold the quadrants' centres."""
+    u, v, square = load(room[0], k), load(room[1], k), load(room[2], k)
+    a, b, c, d = u - (x - quarter), u - (x + quarter), v - (y - quarter), v - (y + quarter)
+    west, east = _beyond(abs(a), quarter), _beyond(abs(b), quarter)
+    south, north = _beyond(abs(c), quarter), _beyond(abs(d), quarter)
+    a, b, c, d = a * a, b * b, square * _INSIDE - c * c, square * _INSIDE - d * d
     return (
-        not west + south > square, not east + south > square, not west + north > square,
-        not east + north > square, not a + c > inner, not b + c > inner, not a + d > inner, not b + d > inner,
+        ~(west + south > square), ~(east + south > square), ~(west + north > square),
+        ~(east + north > square), ~(a > c), ~(b > c), ~(a > d), ~(b > d),
     )  # fmt: skip
 
 
 @inlined
 def _weigh(room: Room, start: int, end: int, x: float, y: float, half: float, totals: Ints) -> int:
     """The weight of the discs for each of those eight. Returns all of it."""
-    xs, ys, squares, weights = room[0], room[1], room[2], room[3]
-    t0 = t1 = t2 = t3 = c0 = c1 = c2 = c3 = whole = 0
-    for k in range(np.uint64(start), np.uint64(end)):
-        at, w = _reaches(xs[k] - x, ys[k] - y, squares[k], half / 2), weights[k]
-        t0, t1 = t0 + (w if at[0] else 0), t1 + (w if at[1] else 0)
-        t2, t3 = t2 + (w if at[2] else 0), t3 + (w if at[3] else 0)
-        c0, c1 = c0 + (w if at[4] else 0), c1 + (w if at[5] else 0)
-        c2, c3 = c2 + (w if at[6] else 0), c3 + (w if at[7] else 0)
-        whole += w
-    totals[0], totals[1], totals[2], totals[3] = t0, t1, t2, t3
-    totals[4], totals[5], totals[6], totals[7] = c0, c1, c2, c3
-    return whole
+    t0 = t1 = t2 = t3 = c0 = c1 = c2 = c3 = whole = spread(0)
+    for k in range(start, end, WIDTH):
+        at, w = _reaches(room, k, x, y, half / 2), load(room[3], k)
+        t0, t1, t2, t3 = t0 + only(at[0], w), t1 + only(at[1], w), t2 + only(at[2], w), t3 + only(at[3], w)
+        c0, c1, c2, c3 = c0 + only(at[4], w), c1 + only(at[5], w), c2 + only(at[6], w), c3 + only(at[7], w)
+        whole = whole + w
+    totals[0], totals[1], totals[2], totals[3] = total(t0), total(t1), total(t2), total(t3)
+    totals[4], totals[5], totals[6], totals[7] = total(c0), total(c1), total(c2), total(c3)
+    return total(whole)
 
 
 @inlined
 def _narrow_cuts(room: Room, cuts: Ints, here: Ints) -> int:
     """After `_narrow`, the same for the odd sets. One with a single disc left just adds to its weight."""
     weights, fates, places, start = room[3], room[5], room[6], np.uint64(here[_START])
-    count, at, to, sure = np.uint64(here[_END]), np.uint64(here[_FIRST]), np.uint64(here[_LAST]), 0
+    count, at, to, sure = np.uint64(here[_END] + WIDTH), np.uint64(here[_FIRST]), np.uint64(here[_LAST]), 0
     for j in range(np.uint64(here[_END]) - start):
         places[j] = count
         count += np.uint64(fates[j] & _CROSSES)
@@ -126,48 +139,49 @@ def _weigh_cuts(
     room: Room, cut_room: CutRoom, here: Ints, x: float, y: float, half: float, totals: Ints
 ) -> int:
     """Add the odd sets to `_weigh`'s totals, counting in the eight bytes of a word. Returns their most."""
-    (cuts, words), xs, ys, squares, head = cut_room, room[0], room[1], room[2], np.uint64(3)
-    for k in range(np.uint64(here[_START]), np.uint64(here[_END])):
-        r = _reaches(xs[k] - x, ys[k] - y, squares[k], half / 2)
-        low, high = r[0] | r[1] << 8 | r[2] << 16 | r[3] << 24, r[4] | r[5] << 8 | r[6] << 16 | r[7] << 24
-        words[k] = low | high << 32
+    (cuts, words), head = cut_room, np.uint64(3)
+    for k in range(here[_START], here[_END], WIDTH):
+        flags = spread(0)
+        for byte, reaches in enumerate(_reaches(room, k, x, y, half / 2)):
+            flags = flags + only(reaches, spread(1 << 8 * byte))
+        store(words, k, flags)
     at, t0, t1, t2, t3, c0, c1, c2, c3, most = np.uint64(here[_FIRST]), 0, 0, 0, 0, 0, 0, 0, 0, 0
     while at < np.uint64(here[_LAST]):
         w, carry, size = cuts[at], cuts[at + _ONE], cuts[at + head - _ONE]
-        first, at, word = at + head, at + head + np.uint64(size), np.uint64(carry) * _EACH_BYTE
+        first, at, word = at + head, at + head + np.uint64(size), carry * _EACH_BYTE
         for i in range(first, at):
             word += words[np.uint64(cuts[i])]
-        n = np.int64(word >> _ONE)
+        n = word >> 1
         t0, t1, t2 = t0 + w * (n & 127), t1 + w * (n >> 8 & 127), t2 + w * (n >> 16 & 127)
         t3, c0, c1 = t3 + w * (n >> 24 & 127), c0 + w * (n >> 32 & 127), c1 + w * (n >> 40 & 127)
         c2, c3, most = c2 + w * (n >> 48 & 127), c3 + w * (n >> 56), most + w * (size + carry >> 1)
-    for child, total in enumerate((t0, t1, t2, t3, c0, c1, c2, c3)):
-        totals[child] += total
+    for child, weight in enumerate((t0, t1, t2, t3, c0, c1, c2, c3)):
+        totals[child] += weight
     return most
 
 
 @inlined
 def _weigh_cuts_at(room: Room, cuts: Ints, here: Ints, x: float, y: float) -> int:
-    at, total = here[_FIRST], 0
+    at, weight = here[_FIRST], 0
     while at < here[_LAST]:
         held = cuts[at + 1]
         for k in cuts[at + 3 : at + 3 + cuts[at + 2]]:
             held += _weigh_point(room, k, k + 1, x, y)[1]
-        at, total = at + 3 + cuts[at + 2], total + cuts[at] * (held >> 1)
-    return total
+        at, weight = at + 3 + cuts[at + 2], weight + cuts[at] * (held >> 1)
+    return weight
 
 
 @inlined
 def _bonus(rectangles: Floats, bonuses: Ints, x: float, y: float, half: float) -> tuple[int, bool]:
     """The most bonus at any point of a box, and whether a rectangle's border runs through it."""
-    total, straddles = 0, False
+    most, straddles = 0, False
     for t in range(len(bonuses)):
         left, bottom, right, top = rectangles[t, 0], rectangles[t, 1], rectangles[t, 2], rectangles[t, 3]
         meets = (x + half > left) & (x - half < right) & (y + half > bottom) & (y - half < top)
         within = (x - half >= left) & (x + half <= right) & (y - half >= bottom) & (y + half <= top)
-        total += bonuses[t] * (meets if bonuses[t] > 0 else within)
+        most += bonuses[t] * (meets if bonuses[t] > 0 else within)
         straddles |= meets & (not within)
-    return total, straddles
+    return most, straddles
 
 
 @inlined
@@ -213,12 +227,12 @@ def _along(table: Floats, segment: int, share: float) -> tuple[float, float]:
 def _weigh_point(room: Room, start: int, end: int, x: float, y: float) -> tuple[int, bool]:
     """The weight of those of these discs that seem to hold it, and whether all do."""
     xs, ys, squares, weights = room[0], room[1], room[2], room[3]
-    total = count = 0
+    weight = count = 0
     for k in range(np.uint64(start), np.uint64(end)):
         holds = (xs[k] - x) ** 2 + (ys[k] - y) ** 2 < squares[k] * _INSIDE
-        total += weights[k] * holds
+        weight += weights[k] * holds
         count += holds
-    return total, count == end - start
+    return weight, count == end - start
 
 
 @inlined
@@ -311,14 +325,13 @@ def _seems_real(discs: Floats, room: Room, start: int, end: int, x: float, y: fl
 
 
 @inlined
-def _note_holders(room: Room, start: int, end: int, x: float, y: float, half: float, bits: Bits) -> None:
-    """Set the bits of the discs that touch the box."""
-    xs, ys, squares, index = room[0], room[1], room[2], room[4]
+def _follow_fates(room: Room, start: int, end: int, bits: Bits) -> None:
+    """After `_narrow` on this list, index the new one, and set the bits of the discs that touch the box."""
+    index, fates, to = room[4], room[5], end + WIDTH
     for k in range(start, end):
-        near_x, near_y = max(abs(xs[k] - x) - half, 0.0), max(abs(ys[k] - y) - half, 0.0)
-        misses = near_x * near_x + near_y * near_y > squares[k]
+        fate, index[to] = fates[k - start], index[k]
         word, bit = index[k] >> 6, _ONE << np.uint64(index[k] & 63)
-        bits[word] = bits[word] & ~bit if misses else bits[word] | bit
+        bits[word], to = bits[word] | bit if fate else bits[word] & ~bit, to + (fate & _CROSSES)
 
 
 @inlined
@@ -364,7 +377,7 @@ def _start(
     discs: Floats, weight: Ints, is_wanted: NDArray[np.bool_], border: Border, capacity: int
 ) -> tuple[Room, Floats, Ints, Slots]:
     """The root box, with the discs that are wanted. Untouched pages cost no memory."""
-    size = min((_DEEPEST + 2) * len(discs), 4 * len(discs) + capacity) + 1
+    size = min((_DEEPEST + 2) * len(discs), 4 * len(discs) + capacity) + (_DEEPEST + 4) * WIDTH
     xs, ys, squares, weights = np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.int64)
     index, count = np.empty(size, np.uint32), 0
     for j in range(len(discs)):
@@ -375,7 +388,8 @@ def _start(
     centres[0, 0], centres[0, 1] = 0.5, 0.5
     state[0, _END], state[0, _STRADDLES], state[0, _BOUND] = count, 1, 1 << 62
     state[0, _NODE] = 0 if len(border[2]) else _ALLOWED
-    room = xs, ys, squares, weights, index, np.empty(count, np.int64), np.empty(count + 1, np.uint32)
+    room = xs, ys, squares, weights, index, np.empty(count + WIDTH, np.int64), np.empty(count, np.uint32)
+    _pad(room, count)
     return room, centres, state, np.empty(4 * capacity, np.int32)
 
 
@@ -397,6 +411,12 @@ def _with_cuts(weight: Ints, odd_sets: Family, multipliers: Ints) -> tuple[NDArr
         for j in members[starts[k] : starts[k + 1]]:
             cuts[end], end = places[j], end + 1
     return is_wanted, cuts, end
+
+
+@inlined
+def _is_full(room: Room, here: Ints) -> bool:
+    """Whether one more list as long as this, and the padding of both, might not fit."""
+    return bool(2 * (here[_END] + WIDTH) - here[_START] > len(room[0]))
 
 
 @inlined
@@ -425,9 +445,9 @@ def _enter(
         if not straddles:
             sure, most, here[_STRADDLES] = sure + most, 0, 0
     here[_SURE] += sure
-    here[_STALE] = here[_STALE] + 1 if kept - end == end - start else 0
-    here[_START], here[_END] = end, kept
-    most += here[_SURE] + _weigh(room, end, kept, x, y, half, totals)
+    here[_START], here[_END], crossing = end + WIDTH, kept, kept - end - WIDTH
+    here[_STALE] = here[_STALE] + 1 if crossing == end - start else 0
+    most += here[_SURE] + _weigh(room, here[_START], kept, x, y, half, totals)
     if here[_FIRST] < here[_LAST]:
         most += _weigh_cuts(room, cuts, here, x, y, half, totals)
     for child in range(4):
@@ -437,7 +457,7 @@ def _enter(
             u, v = x + half * (child % 2 - 0.5), y + half * (child // 2 - 0.5)
             totals[child] += _bonus(rectangles, bonuses, u, v, half / 2)[0]
             totals[4 + child] += _bonus(rectangles, bonuses, u + _SPECK, v + _SPECK, _SPECK)[0]
-    return most, kept - start + entries + here[_LAST] - here[_FIRST]
+    return most, end - start + crossing + entries + here[_LAST] - here[_FIRST]
 
 
 @compiled
@@ -465,7 +485,7 @@ def heaviest(
     room, centres, state, slots = _start(discs, weight, is_wanted, border, capacity)
     here, totals, sites = np.empty(_BOUND + 1, np.int64), np.empty(8, np.int64), np.zeros((_MOST_SITES, 4))
     ties, tie_weights = np.empty((capacity // 16, 3)), np.empty(capacity // 16, np.int64)
-    cuts, state[0, _LAST] = (entries, np.empty(len(room[0]) if last else 0, np.uint64)), last
+    cuts, state[0, _LAST] = (entries, np.empty(len(room[0]) if last else 0, np.int64)), last
     top, nodes, found, tied, tests = 1, 1, 0, 0, 0
     bound, best, best_nearby = 0, level, level
     while top:
@@ -480,12 +500,7 @@ def heaviest(
         if here[_BOUND] <= max(best_nearby, level + (best - level) // 3) + tolerance:
             bound = max(bound, here[_BOUND])
             continue
-        if (
-            interrupted[0]
-            or nodes == capacity - 1
-            or tied == len(ties)
-            or 2 * here[_END] - here[_START] >= len(room[0])
-        ):
+        if interrupted[0] or nodes == capacity - 1 or tied == len(ties) or _is_full(room, here):
             return -1, sites[:0], ties[:0], tie_weights[:0], slots[:0], tests
         half = 0.5 / (1 << depth)
         segment, u, v = _survey(border, here, x, y, half) if here[_NODE] >= 0 else (_ALLOWED, x, y)
@@ -531,7 +546,7 @@ def list_cells(
     to have a common point, and the tree, where -1 - i marks a leaf of set i.
     """
     room, centres, state, slots = _start(discs, weight, weight >= 0, border, capacity)
-    no_cuts = np.zeros(0, np.int64), np.zeros(0, np.uint64)
+    no_cuts = np.zeros(0, np.int64), np.zeros(0, np.int64)
     here, totals, words = np.empty(_BOUND + 1, np.int64), np.empty(8, np.int64), len(discs) // 64 + 1
     cells, real = np.empty((capacity, words), np.uint64), np.zeros(capacity, np.bool_)
     table, path = np.zeros(2 * capacity, np.int32), np.zeros((_DEEPEST + 2, words), np.uint64)
@@ -544,7 +559,7 @@ def list_cells(
         slots[slot] = 0
         if here[_BOUND] <= light:
             continue
-        if max(nodes, count) == capacity or 2 * here[_END] - here[_START] >= len(room[0]):
+        if max(nodes, count) == capacity or _is_full(room, here):
             return -1, cells[:0], real[:0], slots[:0]
         half, bits = 0.5 / (1 << depth), path[depth + 1]
         segment, u, v = _survey(border, here, x, y, half) if here[_NODE] >= 0 else (_ALLOWED, x, y)
@@ -553,11 +568,10 @@ def list_cells(
             continue
         for w in range(words):
             bits[w] = path[depth, w]
-        _note_holders(room, here[_START], here[_END], x, y, half, bits)
+        first, last = here[_START], here[_END]
         most = _enter(room, no_cuts, rectangles, bonuses, here, x, y, half, totals)[0]
-        start, end, index, picks = here[_START], here[_END], room[4], room[6]
-        for k in range(end - start):
-            index[start + k] = index[picks[k]]
+        _follow_fates(room, first, last, bits)
+        start, end = here[_START], here[_END]
         witnessed = (
             _seems_real(discs, room, start, end, x, y, half)
             if segment < 0
