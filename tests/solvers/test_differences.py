@@ -24,6 +24,7 @@ def test_a_forest_spells_the_same_columns_in_fewer_rows(seed):
     for c, parent in enumerate(parents):
         assert parent == -1 or (parent < c and may_be_parent[order[parent]])
         added, removed = (Counter(members[starts[k] : starts[k + 1]].tolist()) for k in (2 * c, 2 * c + 1))
+        del added[len(customers)], removed[len(customers)]
         spelt.append((spelt[parent] if parent >= 0 else Counter()) + added - removed)
     assert spelt == [Counter(cells[column].tolist()) for column in order]
-    assert len(members) < len(columns.members) / 2
+    assert not (starts % 4).any() and len(members) < len(columns.members) / 2

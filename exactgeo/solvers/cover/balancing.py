@@ -1,8 +1,9 @@
 """The compiled inner loop of the master problem. It only proposes.
 
-With x_c facilities in column c, row j is covered t_j times. Its multiplier is its pressure,
-centre_j + slope_j * (need_j - t_j), cut off at floor_j and cap_j. The x that makes all used columns equally
-heavy, and no other heavier, gives the multipliers with the best bound that stay near the centre.
+With x_c facilities in column c, row j is covered t_j times, and has the pressure
+centre_j / slope_j + need_j - t_j. Its multiplier is slope_j times that, cut off at floor_j and cap_j. The x
+that makes all used columns equally heavy, and no other heavier, gives the multipliers with the best bound
+that stay near the centre.
 
 A column's weight is the gradient of a concave function of x, which is climbed by accelerated projected
 gradients (Beck and Teboulle, 2009), with the restarts of O'Donoghue and Candès (2015).
@@ -18,39 +19,56 @@ Ints = NDArray[np.int64]
 Members = NDArray[np.uint32]
 # The columns as in `differences`, and scratch for each and for the empty one. That is all 0 between uses.
 Family = tuple[Ints, Members, Ints, Floats]
-Rows = tuple[Floats, Floats, Floats, Floats]  # pressure, slope, floor and cap
+Rows = tuple[Floats, Floats, Floats, Floats]  # pressure (also of the padding's row), slope, floor and cap
 # For the customers in cuts: the row, the weight, the share given up, and the family of the cuts' rows.
 Losses = tuple[Ints, Floats, Floats, Ints, Members]
 
+_ONE, _TWO, _THREE, _FOUR = map(np.uint64, range(1, 5))  # a signed index is tested for wrapping round
 _STEPS = 12  # in a sweep, which looks at the idle columns once
 _NEARLY_FREE, _CUT_OFF = 0.1, 0.1  # a row that is this many facilities past its limit adds this share
 _LONGEST = 1.25  # of the inverse curvature: with momentum, steps beyond 4/3 diverge
 
 
 @inlined
-def _cover(family: Family, columns: Ints, amounts: Floats, times: Floats) -> None:
-    """The `columns` are in order, and hold their parents."""
+def _scatter(members: Members, start: int, end: int, amount: float, values: Floats) -> None:
+    for k in range(np.uint64(start), np.uint64(end), _FOUR):
+        a, b, c, d = members[k], members[k + _ONE], members[k + _TWO], members[k + _THREE]
+        values[a] += amount
+        values[b] += amount
+        values[c] += amount
+        values[d] += amount
+
+
+@inlined
+def _gather(members: Members, start: int, end: int, values: Floats) -> float:
+    total = 0.0
+    for k in range(np.uint64(start), np.uint64(end), _FOUR):
+        a, b, c, d = members[k], members[k + _ONE], members[k + _TWO], members[k + _THREE]
+        total += (values[a] + values[b]) + (values[c] + values[d])
+    return total
+
+
+@inlined
+def _cover(family: Family, columns: Ints, amounts: Floats, pressure: Floats) -> None:
+    """Relieve the rows by these facilities. The `columns` are in order, and hold their parents."""
     starts, members, parents, below = family
     for i in range(len(columns) - 1, -1, -1):
-        c = columns[i]
+        c = np.uint64(columns[i])
         amount, below[c] = amounts[i] + below[c], 0.0
         if amount != 0:
             below[parents[c]] += amount
-            for k in range(np.uint64(starts[2 * c]), np.uint64(starts[2 * c + 1])):
-                times[members[k]] += amount
-            for k in range(np.uint64(starts[2 * c + 1]), np.uint64(starts[2 * c + 2])):
-                times[members[k]] -= amount
+            _scatter(members, starts[_TWO * c], starts[_TWO * c + _ONE], -amount, pressure)
+            _scatter(members, starts[_TWO * c + _ONE], starts[_TWO * c + _TWO], amount, pressure)
     below[-1] = 0.0
 
 
 @inlined
-def _add_up(family: Family, columns: Ints, values: Ints | Floats, totals: Floats) -> None:
-    """Whole numbers add up sooner than floats, whose order the compiler must keep."""
+def _add_up(family: Family, columns: Ints, values: Floats, totals: Floats) -> None:
     starts, members, parents, above = family
-    for i, c in enumerate(columns):
-        total, middle = 0, np.uint64(starts[2 * c + 1])
-        for k in range(np.uint64(starts[2 * c]), np.uint64(starts[2 * c + 2])):
-            total += values[members[k]] if k < middle else -values[members[k]]
+    for i in range(len(columns)):
+        c = np.uint64(columns[i])
+        first, middle, last = starts[_TWO * c], starts[_TWO * c + _ONE], starts[_TWO * c + _TWO]
+        total = _gather(members, first, middle, values) - _gather(members, middle, last, values)
         totals[i] = above[c] = above[parents[c]] + total
     for c in columns:
         above[c] = 0.0
@@ -67,38 +85,31 @@ def _give_up(rows: Rows, losses: Losses) -> None:
     for i in range(len(customers)):
         own, others, move = customers[i], cuts[starts[i] : starts[i + 1]], -lost[i]
         for _ in range(len(others) + 1):
-            total = max(pressure[own] - slope[own] * move, 0.0)
-            fall = slope[own] * (total > 0)
+            fall = slope[own] * (pressure[own] > move)
+            total = fall * (pressure[own] - move)
             for j in others:
-                multiplier = max(pressure[j] - slope[j] * move, 0.0)
-                total, fall = total + multiplier, fall + slope[j] * (multiplier > 0)
+                rate = slope[j] * (pressure[j] > move)
+                total, fall = total + rate * (pressure[j] - move), fall + rate
             if total <= weights[i] * (1 + 1e-9):
                 break
             move += (total - weights[i]) / fall
-        lost[i] += move
-        pressure[own] -= slope[own] * move
-        for j in others:
-            pressure[j] -= slope[j] * move
+        if move:
+            lost[i] += move
+            pressure[own] -= move
+            for j in others:
+                pressure[j] -= move
 
 
 @inlined
 def _move(
-    family: Family,
-    columns: Ints,
-    amounts: Floats,
-    rows: Rows,
-    losses: Losses,
-    times: Floats,
-    multipliers: Ints,
+    family: Family, columns: Ints, amounts: Floats, rows: Rows, losses: Losses, multipliers: Floats
 ) -> None:
-    """Add facilities to the columns, and find the multipliers. `times` is all 0 before and after."""
+    """Add facilities to the columns, and find the multipliers."""
     pressure, slope, floor, cap = rows
-    _cover(family, columns, amounts, times)
-    for j in range(len(times)):
-        pressure[j], times[j] = pressure[j] - slope[j] * times[j], 0.0
+    _cover(family, columns, amounts, pressure)
     _give_up(rows, losses)
-    for j in range(len(times)):
-        multipliers[j] = min(max(pressure[j], floor[j]), cap[j])
+    for j in range(len(slope)):
+        multipliers[j] = min(max(pressure[j] * slope[j], floor[j]), cap[j])
 
 
 @inlined
@@ -106,11 +117,12 @@ def _step_lengths(family: Family, columns: Ints, rows: Rows, times: Floats, leng
     """Inverses of the Hessian's row sums, which bound its curvature. `times` is all 0 before and after."""
     (pressure, slope, floor, cap), mean = rows, 0.0
     for i in range(len(columns)):
-        lengths[i] = 1.0
+        lengths[i] = -1.0
     _cover(family, columns, lengths, times)
-    for j in range(len(times)):
+    times[-1] = 0.0
+    for j in range(len(slope)):
         near = _NEARLY_FREE * slope[j]
-        times[j] *= slope[j] * (1.0 if floor[j] - near < pressure[j] < cap[j] + near else _CUT_OFF)
+        times[j] *= slope[j] * (1.0 if floor[j] - near < pressure[j] * slope[j] < cap[j] + near else _CUT_OFF)
     _add_up(family, columns, times, lengths)
     for i in range(len(columns)):
         mean += lengths[i] / len(columns)
@@ -160,13 +172,13 @@ def balance(
     family, is_parent = (starts, members, parents, np.zeros(len(x) + 1)), np.zeros(len(x) + 1, np.bool_)
     for parent in parents:
         is_parent[parent] = True
-    times, multipliers, all_weights = np.zeros(count), np.empty(count, np.int64), np.empty(len(x))
-    customers, _, lost, firsts, cuts = losses
+    times, multipliers, all_weights = np.zeros(count), np.zeros(count), np.empty(len(x))
+    pressure, (customers, _, lost, firsts, cuts) = rows[0], losses
     for i in range(len(customers)):
-        times[customers[i]] = lost[i]
+        pressure[customers[i]] -= lost[i]
         for j in cuts[firsts[i] : firsts[i + 1]]:
-            times[j] += lost[i]
-    _move(family, every, x, rows, losses, times, multipliers)
+            pressure[j] -= lost[i]
+    _move(family, every, x, rows, losses, multipliers)
     ahead, streak, scale, work = x.copy(), 0, _LONGEST, 0  # the gradient is taken ahead of x
     columns, scratch = np.empty(len(x), np.int64), np.empty((7, len(x)))
     for _ in range(sweeps):
@@ -199,7 +211,7 @@ def balance(
             for i in range(size):
                 change[i] = new[i] + streak / (streak + 3) * (new[i] - here[i]) - there[i]
                 here[i], there[i], before[i] = new[i], there[i] + change[i], weights[i]
-            _move(family, own, change, rows, losses, times, multipliers)
+            _move(family, own, change, rows, losses, multipliers)
             _add_up(family, own, multipliers, weights)
             bend, allowed = 0.0, 1e-300
             for i in range(size):
@@ -214,5 +226,5 @@ def balance(
             x[own[i]], ahead[own[i]] = here[i], there[i]
     for c in range(len(x)):
         ahead[c] = x[c] - ahead[c]
-    _move(family, every, ahead, rows, losses, times, multipliers)
+    _move(family, every, ahead, rows, losses, multipliers)
     return work

@@ -9,7 +9,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Members = NDArray[np.uint32]
 # Column c is its parent, with members[starts[2c] : starts[2c + 1]] and without those up to starts[2c + 2].
-# A parent comes before its children. Parent -1 is empty.
+# A parent comes before its children. Parent -1 is empty. Both lists are padded to a multiple of four, with
+# the row after the last.
 Forest = tuple[Ints, Members, Ints]
 
 _COMPARED = 32  # earlier columns, to find the nearest
@@ -28,6 +29,13 @@ def z_order(sites: Floats) -> Ints:
 
 
 @inlined
+def _pad(written: Members, at: np.uint64, row: int) -> np.uint64:
+    for k in range(np.uint64(3)):
+        written[at + k] = row
+    return (at + np.uint64(3)) & ~np.uint64(3)
+
+
+@inlined
 def _subtract(column: Members, base: Members, counts: NDArray[np.int8], written: Members) -> tuple[int, int]:
     """Write the rows that the column adds, then those that it lacks. `counts` is all 0 before and after."""
     at = np.uint64(0)
@@ -37,12 +45,12 @@ def _subtract(column: Members, base: Members, counts: NDArray[np.int8], written:
         written[at], is_shared = j, counts[j] > 0
         counts[j] -= is_shared
         at += np.uint64(not is_shared)
-    middle = at
+    middle = at = _pad(written, at, len(counts))
     for j in base:
         written[at], is_lacking = j, counts[j] > 0
         counts[j] -= is_lacking
         at += np.uint64(is_lacking)
-    return int(np.int64(middle)), int(np.int64(at))
+    return int(np.int64(middle)), int(np.int64(_pad(written, at, len(counts))))
 
 
 @compiled
@@ -51,7 +59,7 @@ def forest(
 ) -> Forest:
     """Of the columns in this order. They may list a row several times."""
     ends, parents = np.zeros(2 * len(order) + 1, np.int64), np.full(len(order), -1)
-    written, counts = np.empty(3 * len(members) + 1, np.uint32), np.zeros(rows, np.int8)
+    written, counts = np.empty(3 * len(members) + 3 * len(order) + 6, np.uint32), np.zeros(rows, np.int8)
     recent, seen = np.empty(_COMPARED, np.int64), 0
     for c, column in enumerate(order):
         own, least, end = members[starts[column] : starts[column + 1]], np.inf, ends[2 * c]

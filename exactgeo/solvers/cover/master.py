@@ -135,7 +135,8 @@ class Master:
         losses = in_cuts, cap[in_cuts], self._lost, firsts, holders + np.uint32(count + 1)
         cap[in_cuts] = cap[cuts] = np.inf  # what is given up keeps these within the weights
         slope = self._step * stiffness
-        pressure = self._centre + slope * self._need
+        at_rest = self._centre / slope
+        pressure = np.append(at_rest + self._need, 0)
         order = np.argsort(differences.z_order(columns.sites), kind="stable")
         forest = differences.forest(
             columns.starts, columns.members, columns.sites, order, self.x > 0, len(cap)
@@ -151,8 +152,8 @@ class Master:
         used = np.flatnonzero(self.x[1:]) + 1
         falls = np.column_stack([columns.sites[used, :2], self._step * self.x[used]])
         self.moves += (np.vstack([[0, 0, self._step], falls]),)
-        lack = (pressure - self._centre) / slope  # of each row's coverage
-        self._centre, lack[count] = np.clip(pressure, self._floor, cap), 0
+        lack = pressure[:-1] - at_rest  # of each row's coverage
+        self._centre, lack[count] = np.clip(self._centre + slope * lack, self._floor, cap), 0
         given_up = float((self._cap[in_cuts] * self._lost).sum())
         whole = covering.total + covering.fee * (self.x[0] - self._spare) - given_up
         self.estimate = whole - float((self._centre * lack).sum())

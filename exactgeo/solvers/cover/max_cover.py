@@ -26,6 +26,7 @@ from exactgeo.solvers.state.step import Group, Quota, Record, StepOutcome
 
 _ROUNDS, _DECISIVE_ROUNDS = 40, 120
 _SHARE_OF_SLACK = 0.35  # a looser bound shortens the stride, or the fall of a branch, by about this share
+_NEARLY_ALL = 0.1  # of that slack: if so little is left uncovered, a set cover is the better test
 _SHARE_OF_WIDTH = 0.1  # of the node's range of prices, all of which adds to its bound anyway
 # Relative accuracy past which the relaxation is not pursued. A listing then takes over, and cannot keep cuts.
 _FINEST, _FINEST_WITH_CUTS = 2.0**-24, 2.0**-36
@@ -116,6 +117,8 @@ class _Step:
     def _accuracy(self, covered: float) -> float:
         """The relaxation's gap should be small beside the distance to the demand that matters."""
         slack, width = abs(covered - self._level), self._level - self._goal
+        if self._request.beat == self._weights.total:  # a bound above the total would tell nothing
+            slack = min(slack, max(self._covering.total - covered, _NEARLY_ALL * slack))
         return max(_SHARE_OF_SLACK * slack, _SHARE_OF_WIDTH * width, self._finest(covered))
 
     def _finest(self, covered: float) -> float:

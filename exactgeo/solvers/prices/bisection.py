@@ -51,16 +51,16 @@ class Bisection(Rules):
         radius = max(frame.price - low, frame.price_resolution / 64)
         # After one is undecided, quick steps find no more plans. So they look for proofs above it.
         start = max((price for price in node.undecided if low < price < high), default=low)
-        above, beat = None, self.least
-        if is_solved_by_lifting(self.problem) or high - low <= _NARROW * radius:
+        above, beat, quotas = None, self.least, node.case.quotas
+        if is_solved_by_lifting(self.problem) or high - low <= (_STAGE if quotas else _NARROW) * radius:
             price = low
             if tied >= 0 and best.target <= best.value:
                 price, above = frame.bracket(tied)[0], tied
-        elif not node.case.quotas and high - start > _NARROW * radius:
+        elif not quotas and high - start > _NARROW * radius:
             price, beat = about_halfway(start, high), None
         else:
             price = about_halfway(max(low, high - 2 * _STAGE * radius), high)
-        goal, quotas = self._short, node.case.quotas
+        goal = self._short
         return StepRequest(price, best.value_below, above, beat, node.hint, goal, goal, quotas, self.least)
 
     def successors(self, node: Node, request: StepRequest, outcome: StepOutcome) -> list[Node]:
