@@ -26,6 +26,7 @@ Accuracy = Callable[[float], float]  # the gap that will do, given what can be c
 
 _SWEEPS = 10  # of the master between two pricings, which then take about equal time
 _MANY_ROWS, _SWEEPS_OF_MANY = 100_000, 3  # so many no longer fit in the processor's cache
+_SLOW, _SLOWEST = 4, 6  # the sweeps grow every so many rounds, to so many times: late ones find few cells
 _PRICINGS = 3  # in a round, while only the cells that pricing has just found keep the bound too high
 _FEW_FACILITIES = 3  # with fewer, levelling cannot gain much
 _PATIENCE = 20  # rounds in which the gap must halve; it usually takes about five
@@ -86,7 +87,8 @@ class Relaxation:
         gap = 0.0 if len(master.columns) > 1 else covering.usable * covering.fee or covering.total / 6
         sweeps = _SWEEPS if len(covering.weight) < _MANY_ROWS else _SWEEPS_OF_MANY
         for done in range(rounds):
-            master.balance(max(gap / 32, accuracy(master.estimate) / 8), sweeps)
+            times = min(1 + done // _SLOW, _SLOWEST)
+            master.balance(max(gap / 32, accuracy(master.estimate) / 8), times * sweeps)
             tolerance = max(gap / 8, accuracy(master.estimate) / 2)
             self._level_and_price(tolerance, goal, max(goal, master.covered + accuracy(master.covered)))
             gap = abs(self.ceiling - master.covered)
