@@ -1,6 +1,9 @@
 """How hot loops are compiled: cached, without the GIL, and in strict IEEE arithmetic."""
 
+import hashlib
+import inspect
 import logging
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -34,9 +37,26 @@ class _Cache(FunctionCache):
             return self._load_overload(signature, context)
         return super().load_overload(signature, context)
 
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """numba notices a change only in the function's own file."""
+        return super()._index_key(signature, codegen), _digests(self._py_func.__module__)
+
+
+@cache
+def _digests(name: str) -> frozenset[bytes]:
+    """Of a module's source, and of those in its package that it has names from, and so on."""
+    module, package = sys.modules[name], name.partition(".")[0] + "."
+    owners = {_owner(value) for value in list(vars(module).values())} - {name}
+    own = hashlib.sha256(inspect.getsource(module).encode()).digest()
+    return frozenset([own]).union(*(_digests(other) for other in owners if other.startswith(package)))
+
+
+def _owner(value: object) -> str:
+    return value.__name__ if inspect.ismodule(value) else str(getattr(value, "__module__", ""))
+
 
 def compiled(function: Function) -> Function:
-    """numba's cache sees only the function's own file, so keep its callees and constants there.
+    """Import a constant through its module, or beside a function: the cache then notices its changes.
 
     Code that every run loads spells out sums and extremes: numba's own import SciPy, even from the cache.
     """

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import exactgeo as eg
-from exactgeo.solvers.cover import max_cover, quadtree
+from exactgeo.solvers.cover import max_cover, quadtree, surveying
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.lagrangian import Relaxation
 from exactgeo.solvers.cover.odd_sets import NO_CUTS, OddSets
@@ -75,7 +75,7 @@ def test_pricing_finds_the_heaviest_point_under_cuts(seed):
             points += [a + along * np.array([u, v]) + side * across for side in (-1, 1)]
     family, table = odd_sets(*sets), np.column_stack([centres, radii, radii])
     bound, sites, _, ties, *_ = quadtree.heaviest(
-        table, weight, (family.starts, family.members), shares, quadtree.ANYWHERE,
+        table, weight, (family.starts, family.members), shares, surveying.ANYWHERE,
         np.zeros((0, 4)), np.zeros(0, np.int64), 0, 0, 0, 2**16, np.zeros(1, bool),
     )  # fmt: skip
     assert (

@@ -18,7 +18,7 @@ from exactgeo.geometry.groups import GroupTop, group_top
 from exactgeo.geometry.segments import Square
 from exactgeo.running.deadline import Deadline
 from exactgeo.solvers.cover.ellipsoid import Estimate, best_free_site, best_on_border
-from exactgeo.solvers.cover.quadtree import ANYWHERE, Border
+from exactgeo.solvers.cover.surveying import ANYWHERE, Border
 from exactgeo.solvers.state.problem import Problem
 from exactgeo.solvers.state.proof_log import conflict_record
 from exactgeo.solvers.state.step import Record, StepRequest

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.geometry.compiled import compiled, inlined
+from exactgeo.solvers.cover import crossing
 
 Floats = NDArray[np.float64]
 
-_INSIDE = 1 - 2.0**-30  # as in `quadtree`: numba's cache would miss a change in another file
 _BLOCK = 32  # discs. In spatial order, most blocks are then far from a site
 
 
@@ -19,13 +19,8 @@ def _bound_blocks(discs: Floats, blocks: Floats) -> None:
         for j in range(b * _BLOCK, min((b + 1) * _BLOCK, len(discs))):
             x, y, square = discs[j, 0], discs[j, 1], max(square, discs[j, 3] * discs[j, 3])
             left, bottom, right, top = min(left, x), min(bottom, y), max(right, x), max(top, y)
-        blocks[b, 0], blocks[b, 1], blocks[b, 2], blocks[b, 3], blocks[b, 4] = (
-            left,
-            bottom,
-            right,
-            top,
-            square,
-        )
+        for k, value in enumerate((left, bottom, right, top, square)):
+            blocks[b, k] = value
 
 
 @inlined
@@ -41,11 +36,8 @@ def discs_at(discs: Floats, sites: Floats) -> tuple[NDArray[np.int64], NDArray[n
     Rounding is monotone, so a block misses a site only if each of its discs does.
     """
     starts, members = np.zeros(len(sites) + 1, np.int64), np.empty(len(discs) + 1, np.uint32)
-    blocks, tied, count = (
-        np.empty((-(-len(discs) // _BLOCK), 5)),
-        np.zeros(len(sites), np.bool_),
-        np.uint64(0),
-    )
+    blocks, tied = np.empty((-(-len(discs) // _BLOCK), 5)), np.zeros(len(sites), np.bool_)
+    count = np.uint64(0)
     _bound_blocks(discs, blocks)
     for i in range(len(sites)):
         x, y, half, inside = sites[i, 0], sites[i, 1], sites[i, 2], 0
@@ -61,7 +53,8 @@ def discs_at(discs: Floats, sites: Floats) -> tuple[NDArray[np.int64], NDArray[n
             for j in range(np.uint64(b * _BLOCK), np.uint64(min((b + 1) * _BLOCK, len(discs)))):
                 near = _squared_distance(abs(discs[j, 0] - x), abs(discs[j, 1] - y), half)
                 members[count], square = j, discs[j, 3] * discs[j, 3]
-                count, inside = count + np.uint64(not near > square), inside + (not near > square * _INSIDE)
+                count += np.uint64(not near > square)
+                inside += not near > square * crossing.INSIDE
         starts[i + 1] = count
         tied[i] = half > 0 or inside < starts[i + 1] - starts[i]
     return starts, members[: starts[-1]], tied
