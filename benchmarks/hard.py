@@ -108,7 +108,12 @@ CASES = [
     country_centres("de", 30),
 ]
 LOOSE = [case for case in CASES if case.market in ("de", "fr") and not case.asking]
-PARALLEL = [pricing("cities/manhattan", 2, 20), covering("geonames/fr", 30, 80), country_centres("fr", 10)]
+PARALLEL = [
+    pricing("cities/manhattan", 2, 20),
+    covering("geonames/pl", 50, 30),
+    covering("geonames/be", 12, 30),
+    centres("pr1002", 20_000, 50),
+]
 CHECKED = [Case(("towns", 100_000), 1), Case(("road", 10_000), 20)]  # and all that `proofs` has proven
 
 

@@ -12,7 +12,7 @@ _GRACE_SECONDS = 0.2
 
 def run() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on the cores that jobs need
-    gc.set_threshold(100_000)  # loading numba makes many objects and no garbage
+    gc.set_threshold(300_000)  # loading numba makes many objects and no garbage
     sys.setswitchinterval(0.0005)  # a thread back from compiled code waits this long for the GIL
     status: int | str | None = 0
     guard_stdout()

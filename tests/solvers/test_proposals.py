@@ -16,9 +16,11 @@ from exactgeo.solvers.cover.lagrangian import Relaxation
 from exactgeo.solvers.cover.levelling import level
 from exactgeo.solvers.cover.local_search import relocate, round_off
 from exactgeo.solvers.cover.subproblem import Subproblem
+from exactgeo.solvers.prices.bisection import Bisection
 from exactgeo.solvers.prices.effort import Effort
+from exactgeo.solvers.prices.node import Incumbent, Node
 from exactgeo.solvers.state.problem import Problem
-from exactgeo.solvers.state.step import StepRequest
+from exactgeo.solvers.state.step import TICKS, Quota, StepRequest
 from tests.markets import market_of
 
 
@@ -135,3 +137,19 @@ def test_only_an_idle_worker_looks_for_plans_early():
     assert not effort.wants_heuristic(is_idle=False, is_proving=True)
     effort.count_step(10**9)
     assert effort.wants_heuristic(is_idle=False, is_proving=True)
+
+
+def test_under_branches_a_centre_s_bound_moves_until_it_is_within_a_thousandth():
+    """Else a run with no limit would see no headway, and give up shortly before its proof."""
+    rules = Bisection(
+        Problem.of(market_of([(0, 0, 1, 9000, 1), (2000, 0, 1, 9000, 1)]), Question(2, serve_all=True))
+    )
+    plan = rules.first_plan()
+    assert plan.price == 8000
+    best = Incumbent(plan, plan.revenue, mpq(16_000), mpq(16_000))
+    case = rules.root().case.branch(mpq(0), Quota((0, 0, TICKS // 2, TICKS), 0, at_most=True))[0]
+    high = mpq(8003)
+    while (request := rules.request(Node(case, mpq(0), high, mpq(2)), best)).above is None:
+        assert high - 2 < request.price < high
+        high = request.price
+    assert 8000 < high <= 8001
