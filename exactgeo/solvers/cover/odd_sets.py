@@ -63,6 +63,11 @@ class OddSets:
         """Among each set's members."""
         return np.minimum.reduceat(values[self.members], self.starts[:-1])
 
+    def counted_by(self, cell: Rows) -> sets.Members:
+        """Each set, as often as a facility that serves this cell counts in it."""
+        family = np.array([0, len(cell)]), cell.astype(np.uint32)
+        return sets.with_counts(*family, *self._holding, 0, len(self))[1][len(cell) :]
+
     def added_to(self, columns: Columns, first_row: int) -> Columns:
         """One more row for each set, which a column lists as often as it counts."""
         if not len(self):
@@ -89,9 +94,7 @@ class Cuts:
     def weigh(self, cell: Rows) -> int:
         if not len(self):
             return 0
-        is_held = np.isin(self.sets.members, cell, kind="table")
-        held = np.add.reduceat(is_held, self.sets.starts[:-1], dtype=np.int64)
-        return int((held + 1) // 2 @ self.multipliers)
+        return int(self.multipliers[self.sets.counted_by(cell)].sum())
 
 
 NO_CUTS = Cuts(OddSets(np.zeros(1, np.int64), np.zeros(0, np.uint32)), np.zeros(0, np.int64))

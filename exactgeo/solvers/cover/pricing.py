@@ -19,10 +19,12 @@ from exactgeo.solvers.cover.ties import Subtree, grafted
 from exactgeo.solvers.cover.touching import discs_at
 from exactgeo.solvers.state.step import Record
 
+Weigh = Callable[[Rows], int]
+
 NO_RECTANGLES, NO_BONUSES = np.zeros((0, 4)), np.zeros(0, np.int64)
 
 _FIRST_CAPACITY, _LARGEST_TREE = 2**16, 2**22  # boxes that are split; the checker's limit is 2**24 letters
-_CALL_WORK, _TEST_WORK = 100_000, 2  # nanoseconds
+_CALL_WORK, _TIE_WORK, _TEST_WORK = 100_000, 10_000, 2  # nanoseconds
 
 
 @dataclass
@@ -76,27 +78,39 @@ def price(
     def weigh(cell: Rows) -> int:
         return int(weight[cell].sum()) + cuts.weigh(cell)
 
-    for tie in np.argsort(-tie_weights, kind="stable").tolist():
-        if tie_weights[tie] <= max(priced.heaviest, level + tolerance):
-            priced.heaviest = max(priced.heaviest, int(tie_weights[tie]))
-            break
-        _split_tie(priced, discs, weigh, level, tie, ties[tie : tie + 1], int(tie_weights[tie]))
+    _split_ties(priced, discs, weigh, level, tolerance, ties, tie_weights)
     return priced
 
 
-def _split_tie(
-    priced: Priced, discs: Discs, weigh: Callable[[Rows], int], level: int, tie: int, site: Floats, most: int
+def _split_ties(
+    priced: Priced, discs: Discs, weigh: Weigh, level: int, tolerance: int, boxes: Floats, weights: Ints
 ) -> None:
+    """The heaviest first. Many boxes lie along a tangent, and in the open plane they share a subtree."""
+    known: dict[object, Subtree] = {}
+    for tie in np.argsort(-weights, kind="stable").tolist():
+        most, box = int(weights[tie]), boxes[tie : tie + 1]
+        if most <= max(priced.heaviest, level + tolerance):
+            priced.heaviest = max(priced.heaviest, most)
+            return
+        discs.subproblem.spend(_TIE_WORK + _TEST_WORK * len(discs.rows))
+        touching = discs_at(discs.table, box)[1].astype(np.intp)
+        key = (most, touching.tobytes()) if discs.subproblem.problem.region is None else tie
+        if key not in known:
+            known[key] = _split_tie(priced, discs, weigh, level, touching, box, most)
+        priced.ties[tie] = known[key]
+
+
+def _split_tie(
+    priced: Priced, discs: Discs, weigh: Weigh, level: int, touching: Rows, site: Floats, most: int
+) -> Subtree:
     """Split the discs that touch a box by their conflicts, until each case is a real cell or a light one."""
-    touching, priced.ties[tie] = discs_at(discs.table, site)[1].astype(np.intp), Subtree()
-    bonus = most - weigh(touching)
+    subtree, bonus = Subtree(), most - weigh(touching)
 
     def is_light(cell: Rows) -> bool:
         return bonus + weigh(cell) <= max(priced.heaviest, level)
 
-    for cell, light in priced.ties[tie].split(
-        discs.subproblem, discs.rows, touching, site[0], is_light, b"."
-    ):
+    for cell, light in subtree.split(discs.subproblem, discs.rows, touching, site[0], is_light, b"."):
         priced.heaviest = max(priced.heaviest, bonus + weigh(cell))
         if not light:
             priced.cells = Columns.of(site, [cell]) + priced.cells
+    return subtree
