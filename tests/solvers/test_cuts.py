@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import exactgeo as eg
-from exactgeo.solvers.cover import max_cover, quadtree, surveying
+from exactgeo.solvers.cover import max_cover, pricing, quadtree, quota_branching, surveying
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.lagrangian import Relaxation
-from exactgeo.solvers.cover.odd_sets import NO_CUTS, OddSets
+from exactgeo.solvers.cover.odd_sets import NO_CUTS, Cuts, OddSets
 from exactgeo.solvers.cover.separation import violated_sets
 from tests.checker.forging import check, records_of
 from tests.checker.test_branches import proven_odd_rings
@@ -53,6 +53,8 @@ def test_a_cell_counts_for_half_of_a_set_rounded_up():
     cells = cells_of(*(range(5 - k, 6) for k in range(6)))
     columns = odd_sets([0, 1, 2, 3, 4]).added_to(cells, first_row=9)
     assert [columns[k].tolist().count(9) for k in range(6)] == [0, 1, 1, 2, 2, 3]
+    cuts = Cuts(odd_sets([0, 1, 2, 3, 4], [3, 4, 7]), np.array([10, 1]))
+    assert [cuts.weigh(np.arange(5 - k, 6)) for k in range(6)] == [0, 11, 11, 21, 21, 31]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -146,6 +148,36 @@ def test_idle_workers_get_a_branch_while_cuts_still_advance(monkeypatch):
         if any(offers):
             return
     pytest.fail("no step offered a branch")
+
+
+@pytest.mark.usefixtures("without_listing")
+def test_a_creeping_relaxation_gives_way_to_a_strong_branch_only(monkeypatch):
+    offers, offer = [], max_cover.strong_branch
+    monkeypatch.setattr(max_cover, "strong_branch", lambda *given: offers.append(offer(*given)) or offers[-1])
+    monkeypatch.setattr(max_cover, "_BRISK_ROUNDS", 1)
+    rng = random.Random(1)
+    for _ in range(20):
+        market = scattered(rng, (50, 100))
+        branched = eg.solve(market, 13, price=100, jobs=1, certificate=True)
+        if any(offers):
+            break
+    else:
+        pytest.fail("no step offered a branch")
+    assert eg.check(market, branched.certificate).status == "optimal"
+    offers.clear()
+    monkeypatch.setattr(quota_branching, "_STRONG", 2)
+    assert eg.solve(market, 13, price=100, jobs=1).revenue == branched.revenue
+    assert offers and not any(offers)
+
+
+@pytest.mark.usefixtures("without_listing")
+def test_the_boxes_along_a_tangent_are_split_once(monkeypatch):
+    pricings, split = [], pricing._split_ties
+    monkeypatch.setattr(pricing, "_split_ties", lambda *given: (pricings.append(given[0]), split(*given)))
+    market = market_of([(x * 2, y * 2 + x, 1, 3, 1) for x in range(4) for y in range(4)])
+    result = eg.solve(market, 8, jobs=1, certificate=True)
+    assert any(len(set(map(id, priced.ties.values()))) < len(priced.ties) for priced in pricings)
+    assert result.revenue == eg.check(market, result.certificate).upper_bound == 32
 
 
 @pytest.mark.usefixtures("without_listing")

@@ -24,7 +24,7 @@ from exactgeo.solvers.state.step import Quota, Record
 
 Accuracy = Callable[[float], float]  # the gap that will do, given what can be covered
 
-_SWEEPS = 10  # of the master between two pricings, which then take about equal time
+_SWEEPS = 10  # of the master between two pricings, at first
 _MANY_ROWS, _SWEEPS_OF_MANY = 100_000, 3  # so many no longer fit in the processor's cache
 _SLOW, _SLOWEST = 4, 6  # the sweeps grow every so many rounds, to so many times: late ones find few cells
 _PRICINGS = 3  # in a round, while only the cells that pricing has just found keep the bound too high
@@ -32,6 +32,7 @@ _FEW_FACILITIES = 3  # with fewer, levelling cannot gain much
 _PATIENCE = 20  # rounds in which the gap must halve; it usually takes about five
 _SETTLING = 3  # rounds before the master's guess is trusted
 _CUT_ROUNDS, _CUT_HEADWAY = 4, 0.04  # after each batch of cuts, and its least fall as a share of the way left
+_WAY_LEFT = 0.4  # of the whole way, at least: near the goal, cuts would creep on for ever
 _TILES_PER_RADIUS = 2  # each tile offers one cell; more tiles offer cells that are nearly alike
 _NEW_COLUMNS, _FEW_COLUMNS = 4, 20  # for each facility, and besides: more would only be forgotten again
 _ROOM_USED = 0.8  # of the room below the goal. A bound that need only reach it has a small tree
@@ -108,7 +109,8 @@ class Relaxation:
             self.solve(goal, accuracy, _CUT_ROUNDS)
             estimates.append(now := self.master.estimate)
             fall = -np.diff(estimates[-3:]).mean()  # of two batches, since the estimate wavers
-            if self.bound.value <= goal or now <= enough or fall <= _CUT_HEADWAY * abs(now - goal):
+            way = max(abs(now - goal), _WAY_LEFT * abs(estimates[0] - goal))
+            if self.bound.value <= goal or now <= enough or fall <= _CUT_HEADWAY * way:
                 break
         return len(estimates) > 1
 

@@ -20,11 +20,12 @@ from exactgeo.solvers.cover.local_search import relocate
 from exactgeo.solvers.cover.lp_relaxation import CoveringLP
 from exactgeo.solvers.cover.master import WarmStart
 from exactgeo.solvers.cover.primal_heuristics import groups_of, may_improve
-from exactgeo.solvers.cover.quota_branching import choose_branch, guess_branch
+from exactgeo.solvers.cover.quota_branching import choose_branch, guess_branch, strong_branch
 from exactgeo.solvers.cover.subproblem import Subproblem, TooLarge
 from exactgeo.solvers.state.step import Group, Quota, Record, StepOutcome
 
 _ROUNDS, _DECISIVE_ROUNDS = 40, 120
+_BRISK_ROUNDS = 8  # a relaxation with cuts that needs more is creeping, and a strong branch gains more
 _SHARE_OF_SLACK = 0.35  # a looser bound shortens the stride, or the fall of a branch, by about this share
 _NEARLY_ALL = 0.1  # of that slack: if so little is left uncovered, a set cover is the better test
 _SHARE_OF_WIDTH = 0.1  # of the node's range of prices, all of which adds to its bound anyway
@@ -72,10 +73,12 @@ class _Step:
 
     def run(self) -> StepOutcome:
         request, weights = self._request, self._weights
-        self._relax(_ROUNDS if request.beat is None else _DECISIVE_ROUNDS)
-        if request.beat is None or self._has_better_plan():
+        if (beat := request.beat) is None:
+            self._relax(_ROUNDS)
             return self._outcome()
-        beat, has_advanced = request.beat, self._has_advanced(request.beat, _HEADWAY)
+        if (quota := self._relax_or_branch(beat)) or self._has_better_plan():
+            return self._outcome(quota)
+        has_advanced = self._has_advanced(beat, _HEADWAY)
         if beat == weights.total == self._bound():
             return self._ask_about_everyone()
         # A listing can pass a tie too, and then the certificate keeps its first version.
@@ -85,9 +88,11 @@ class _Step:
                 return self._list(self._target(beat, request.goal), _FEW_BOXES, _FEW_CELLS, _FEW_BRANCHES)
         if has_advanced:
             return self._outcome()
-        if not weights.too_coarse_for(beat) and beat - request.goal > beat * mpq(_UNSEEN * self._resolution):
-            if self._cut() and (self._has_better_plan() or self._has_advanced(beat, _HEADWAY)):
-                return self._outcome(self._branch_for_idle_workers())
+        if self._can_resolve(beat):
+            if self._cut():
+                quota = self._relax_or_branch(beat) if self._relaxation.bound.value > self._goal else None
+                if quota or self._has_better_plan() or self._has_advanced(beat, _HEADWAY):
+                    return self._outcome(quota or self._branch_for_idle_workers())
             if quota := choose_branch(self._relaxation, self._goal):
                 return self._outcome(quota)
             self._relax(_ROUNDS, finely=True)
@@ -132,19 +137,33 @@ class _Step:
             return request.hint
         return coarsening.start(request.quotas, request.hint, self._accuracy)
 
-    def _relax(self, rounds: int, finely: bool = False) -> None:
+    def _can_resolve(self, beat: mpq) -> bool:
+        """Whether the gap is wide enough for the relaxation to see."""
+        least = beat * mpq(_UNSEEN * self._resolution)
+        return not self._weights.too_coarse_for(beat) and bool(beat - self._request.goal > least)
+
+    def _relax(self, rounds: int, finely: bool = False) -> bool:
+        """Whether it was cut short."""
         with suppress(TooLarge):
-            self._relaxation.solve(self._goal, self._finest if finely else self._accuracy, rounds)
+            taken = self._relaxation.solve(self._goal, self._finest if finely else self._accuracy, rounds)
             if self._relaxation.bound.value > self._goal:
                 self._round()
+                return taken == rounds
+        return False
+
+    def _relax_or_branch(self, beat: mpq) -> Quota | None:
+        if self._relaxation.has_cuts and self._can_resolve(beat):
+            if not self._relax(_BRISK_ROUNDS) or self._has_better_plan():
+                return None
+            if quota := strong_branch(self._relaxation, self._goal):
+                return quota
+        self._relax(_DECISIVE_ROUNDS)
+        return None
 
     def _cut(self) -> bool:
         relaxation, goal = self._relaxation, self._goal
         with suppress(TooLarge):
-            if not relaxation.cut(goal, self._accuracy, goal + _CUT_TO * (relaxation.master.estimate - goal)):
-                return False
-        if relaxation.bound.value > goal:
-            self._relax(_DECISIVE_ROUNDS)
+            return relaxation.cut(goal, self._accuracy, goal + _CUT_TO * (relaxation.master.estimate - goal))
         return True
 
     def _branch_for_idle_workers(self) -> Quota | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -18,6 +19,7 @@ _FRACTIONAL = 0.02  # nearer a whole number than this, a count is within the rel
 _DRAWN = 4000  # rectangles; rating them takes about as long as one round of the relaxation
 _SMALLEST, _LARGEST = 0.05, 6.0  # half sides in radii: from one cell to a cluster of facilities
 _TRIAL_ROUNDS, _TRIAL_SWEEPS = 2, 6  # with fewer, a trial shows twice the true fall
+_STRONG = 0.15  # a score at which each case gets about 0.4 of the way to the goal
 _RETRIED, _FRESH, _MOST_FRESH, _REMEMBERED = 2, 4, 10, 12  # trials; more cost more than they save
 
 
@@ -27,12 +29,7 @@ def choose_branch(relaxation: Relaxation, goal: int) -> Quota | None:
     Distant places hardly affect each other, so the trials that lose here are kept for the nodes below.
     """
     master, room = relaxation.master, max(relaxation.ceiling - goal, 1)
-    solution = _Solution(master)
-
-    def score(trial: Trial) -> float:
-        """The product of the falls, as shares of what would close the node."""
-        return math.prod(min(max(fall / room, 1e-3), 1.0) for fall in trial.falls)
-
+    solution, score = _Solution(master), partial(_score, room)
     kept = sorted((trial for trial in master.trials if solution.take(trial.quota)), key=score, reverse=True)
     fresh = islice(solution.candidates(), min(max(_REMEMBERED - len(kept), _FRESH), _MOST_FRESH))
     tried: list[Trial] = []
@@ -42,6 +39,25 @@ def choose_branch(relaxation: Relaxation, goal: int) -> Quota | None:
             break
     master.trials = tuple(sorted(tried + kept[_RETRIED:], key=score, reverse=True)[:_REMEMBERED])
     return max(tried, key=score).quota if tried else None
+
+
+def strong_branch(relaxation: Relaxation, goal: int) -> Quota | None:
+    """Only one that beats going on. On a large map none does: cuts add up there, and branches do not."""
+    master, room = relaxation.master, max(relaxation.ceiling - goal, 1)
+
+    def is_strong() -> bool:
+        return any(_score(room, trial) >= _STRONG for trial in master.trials)
+
+    is_nearly_closed = room < goal - master.estimate
+    if is_nearly_closed or (master.trials and not is_strong()):
+        return None
+    quota = choose_branch(relaxation, goal)
+    return quota if is_strong() else None
+
+
+def _score(room: int, trial: Trial) -> float:
+    """The product of the falls, as shares of what would close the node."""
+    return math.prod(min(max(fall / room, 1e-3), 1.0) for fall in trial.falls)
 
 
 def guess_branch(relaxation: Relaxation) -> Quota | None:

@@ -26,6 +26,7 @@ _LAST_RESORT = Effort(swapping=10**8, branches=math.inf)
 _SPRINGS_FIRST, _SPRINGING = 0.25, 3 * 10**7  # their share in a market that starts with them, and that work
 _FEE = 2**32  # for each facility; the multipliers are whole numbers below it
 _QUICK_ROUNDS, _DECISIVE_ROUNDS, _GROWTHS = 100, 300, 12  # for all samples of a step together
+_ROUNDS_AFTER_CUTS = 16  # a relaxation that needs more is creeping, and a branch gains more
 _SHARE_OF_SLACK, _FINEST = 0.3, 2.0**-10  # the relaxation's accuracy, and its limit in facilities
 _QUICK_ACCURACY = 1 / 400  # of the facilities: a price so near the edge is better passed over
 _NEGLECTED = 0.9  # a customer who is covered less than this joins the sample
@@ -80,7 +81,7 @@ def _relax(subproblem: Subproblem, sampling: Sampling, start: WarmStart | None) 
     if is_quick or relaxation.bound.value <= goal:
         return relaxation
     if relaxation.cut(goal, accuracy, goal - finest) and relaxation.bound.value > goal:
-        relaxation.solve(goal, accuracy, _QUICK_ROUNDS)
+        relaxation.solve(goal, accuracy, _ROUNDS_AFTER_CUTS)
     return relaxation
 
 
