@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 from processes import Markets, Rows, Run, median_of, print_table, solve
 
@@ -174,7 +175,8 @@ class Benchmark:
         from distributed import Client, LocalCluster
 
         yield "Work", "1 job", "2 jobs", "Gain", "Gain of two runs at once", "2 threads", "2 Dask workers"
-        local = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+        with patch.dict(os.environ):  # Dask leaves settings there that would slow the other runs
+            local = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
         with local, Client(local) as client:
             for case in self._chosen(PARALLEL):
                 rounds = [self._time_each_way(case, client) for _ in range(self.options.runs)]

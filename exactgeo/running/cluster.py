@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from exactgeo.errors import InputError
+from exactgeo.running.allocator import reusing_memory
 from exactgeo.running.deadline import Deadline, Stopped
 from exactgeo.running.pool import POLL_SECONDS, Worker
 from exactgeo.running.versions import check_workers, own_digest, require_same
@@ -92,7 +93,8 @@ def _work(
 
     require_same(own_digest(), digest, get_worker().address)  # it may have joined during the run
     try:
-        return pickle.dumps(worker(pickle.loads(unit), _RemoteDeadline(seconds, gap, wanted)))
+        with reusing_memory():
+            return pickle.dumps(worker(pickle.loads(unit), _RemoteDeadline(seconds, gap, wanted)))
     except Stopped:
         return None
 
