@@ -14,7 +14,8 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactgeo.geometry.apollonius import Cone
-from exactgeo.geometry.frame import MARGIN, Frame, Rows
+from exactgeo.geometry.filters import MARGIN
+from exactgeo.geometry.frame import Frame, Rows
 from exactgeo.geometry.groups import GroupTop, group_top
 from exactgeo.geometry.predicates import Site, can_afford
 from exactgeo.geometry.region import Region

@@ -1,6 +1,8 @@
-"""The switch and the counters that all floating-point filters share."""
+"""The margin, the switch and the counters that all floating-point filters share."""
 
 from dataclasses import dataclass
+
+MARGIN = 2.0**-46  # docs/filters.md derives it
 
 
 @dataclass

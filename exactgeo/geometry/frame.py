@@ -1,7 +1,4 @@
-"""A market shifted and scaled into the unit square, and rounded to floats with a known error.
-
-docs/filters.md derives the bound that MARGIN stands for.
-"""
+"""A market shifted and scaled into the unit square, and rounded to floats with a known error."""
 
 from __future__ import annotations
 
@@ -14,7 +11,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from exactgeo.geometry.filters import FILTERS
+from exactgeo.geometry.filters import FILTERS, MARGIN
 from exactgeo.model.column import Column
 from exactgeo.model.customers import Customers
 from exactgeo.numbers.algebraic import RealAlgebraic
@@ -22,7 +19,6 @@ from exactgeo.numbers.algebraic import RealAlgebraic
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
-MARGIN = 2.0**-46
 # No two points of the unit square are this far apart, so a larger radius reaches no further.
 FULL_REACH = 2.0
 # A radius that is the difference of two numbers above this has lost too many digits to be of use.

@@ -8,8 +8,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from exactgeo.geometry.filters import FILTERS
-from exactgeo.geometry.frame import MARGIN, Floats, Frame, Rows
+from exactgeo.geometry.filters import FILTERS, MARGIN
+from exactgeo.geometry.frame import Floats, Frame, Rows
 from exactgeo.geometry.predicates import Site, budget_sign
 from exactgeo.model.customers import Customers
 from exactgeo.model.solution import LOST

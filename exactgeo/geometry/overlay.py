@@ -13,7 +13,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from exactgeo.geometry.frame import MARGIN, Rows
+from exactgeo.geometry.filters import MARGIN
+from exactgeo.geometry.frame import Rows
 from exactgeo.geometry.segments import Segment, Segments, Square, along, filtered_turns, lies_on, pairs, turn
 from exactgeo.model.question import Point, Ring
 

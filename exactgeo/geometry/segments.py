@@ -10,7 +10,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from exactgeo.geometry.frame import MARGIN, Floats, Rows
+from exactgeo.geometry.filters import MARGIN
+from exactgeo.geometry.frame import Floats, Rows
 from exactgeo.model.question import Point
 from exactgeo.numbers.algebraic import RealAlgebraic
 

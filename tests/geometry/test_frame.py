@@ -6,7 +6,8 @@ import pytest
 from gmpy2 import mpq
 
 import exactgeo as eg
-from exactgeo.geometry.frame import MARGIN, Frame
+from exactgeo.geometry.filters import MARGIN
+from exactgeo.geometry.frame import Frame
 
 U = mpq(1, 2**53)
 NUMBERS = {

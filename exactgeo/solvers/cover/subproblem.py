@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from exactgeo.geometry.confined_top import top_within
 from exactgeo.geometry.conflicts import border_conflict, lost_in_each_case
-from exactgeo.geometry.frame import MARGIN, Floats, Rows
+from exactgeo.geometry.filters import MARGIN
+from exactgeo.geometry.frame import Floats, Rows
 from exactgeo.geometry.groups import GroupTop, group_top
 from exactgeo.geometry.segments import Square
 from exactgeo.running.deadline import Deadline

@@ -6,6 +6,7 @@ A box is barred only if it is a margin away from the region's border (docs/filte
 import numpy as np
 from numpy.typing import NDArray
 
+from exactgeo.geometry import filters
 from exactgeo.geometry.compiled import inlined
 from exactgeo.solvers.cover.crossing import DEPTH, NODE, SLOT, SPECK, Floats, Ints
 
@@ -14,7 +15,6 @@ Border = tuple[Floats, NDArray[np.bool_], Ints, Ints, Ints, Ints, Ints]
 ANYWHERE: Border = (np.zeros((0, 4)), np.zeros(0, np.bool_), *[np.zeros(0, np.int64)] * 5)  # type: ignore[assignment]
 
 ALLOWED, BARRED = -1, -(2**31)  # a box that is wholly so. The second marks it in a tree too
-_MARGIN = 2.0**-46
 
 
 @inlined
@@ -32,9 +32,9 @@ def survey(border: Border, here: Ints, x: float, y: float, half: float) -> tuple
                 table[segment, axis + 2] - table[segment, axis],
             )
             if step:
-                first, last = (offset - half - _MARGIN) / step, (offset + half + _MARGIN) / step
+                first, last = (offset - half - filters.MARGIN) / step, (offset + half + filters.MARGIN) / step
                 enter, leave = max(enter, min(first, last)), min(leave, max(first, last))
-            elif abs(offset) > half + _MARGIN:
+            elif abs(offset) > half + filters.MARGIN:
                 leave = -1.0
         if enter <= leave:
             u, v = along(table, segment, (enter + leave) / 2)

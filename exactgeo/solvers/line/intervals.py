@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 from gmpy2 import mpq, sign
 
-from exactgeo.geometry.filters import FILTERS
-from exactgeo.geometry.frame import FULL_REACH, MARGIN, Floats, Frame, Rows
+from exactgeo.geometry.filters import FILTERS, MARGIN
+from exactgeo.geometry.frame import FULL_REACH, Floats, Frame, Rows
 from exactgeo.numbers.algebraic import RealAlgebraic, sqrt
 from exactgeo.numbers.field import Poly
 

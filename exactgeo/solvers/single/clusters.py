@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from exactgeo.geometry.frame import MARGIN, Floats, Frame, Rows
+from exactgeo.geometry.filters import MARGIN
+from exactgeo.geometry.frame import Floats, Frame, Rows
 from exactgeo.model.column import Column
 from exactgeo.solvers.state.weights import Weights
 

@@ -7,6 +7,7 @@ the budget leaves undone, comes back as an open box.
 import numpy as np
 from numpy.typing import NDArray
 
+from exactgeo.geometry import filters
 from exactgeo.geometry.compiled import compiled
 
 Floats = NDArray[np.float64]
@@ -19,7 +20,6 @@ _SURE, _START, _END, _SLOT, _DEPTH, _SHIFTS = range(6)
 UNDECIDED, WINS = 1, 2
 EXACT_ARITHMETIC, FINER_WEIGHTS = 1, 2  # what an open box needs, if not just more time
 
-_MARGIN = 2.0**-46
 _FINEST = 2.0**-40  # corners of finer boxes would come too near the margin
 _LOWEST = 2.0**-200  # near price 0, only the ratio of the prices counts. The checker allows 256 halvings
 _MAX_NODES = 1 << 19
@@ -42,7 +42,7 @@ def classify(data: Floats, weight: Ints, start: int, end: int, box: Floats, flag
     for j in range(len(x)):
         dx, dy = abs(x[j] - middle_x), abs(y[j] - middle_y)
         near_x, near_y = max(dx - half, 0.0), max(dy - half, 0.0)
-        margin = _MARGIN * (reach[j] + slope[j] * high + 1)
+        margin = filters.MARGIN * (reach[j] + slope[j] * high + 1)
         outer, inner = reach[j] - slope[j] * low + margin, reach[j] - slope[j] * high - margin
         misses = near_x * near_x + near_y * near_y > outer * abs(outer)
         wins = (dx + half) * (dx + half) + (dy + half) * (dy + half) < inner * abs(inner)
@@ -115,7 +115,7 @@ def _weigh_children(
         west, east = max(abs(dx + shift) - half, 0.0), max(abs(dx - shift) - half, 0.0)
         south, north = max(abs(dy + shift) - half, 0.0), max(abs(dy - shift) - half, 0.0)
         west, east, south, north = west * west, east * east, south * south, north * north
-        margin = _MARGIN * (reach[j] + slope[j] * middle + 1)
+        margin = filters.MARGIN * (reach[j] + slope[j] * middle + 1)
         cheap, dear = reach[j] - slope[j] * low + margin, reach[j] - slope[j] * middle + margin
         inner = reach[j] - slope[j] * middle - margin
         cheap, dear = cheap * abs(cheap), dear * abs(dear)
@@ -135,7 +135,7 @@ def _weigh_children(
 
 @compiled
 def _revenue_above(price: float, weight: int) -> float:
-    return price * weight * (1 + _MARGIN)
+    return price * weight * (1 + filters.MARGIN)
 
 
 @compiled
@@ -284,7 +284,7 @@ def search(
             kind = _choose_split(box, slope)
             centre = _weigh_children(data, weight, end, end + kept, box, kind & _QUADRANTS != 0, touching)
             price = box[PRICE] + box[RANGE] / 2
-            earned = price * (here[_SURE] + centre - excess) * (1 - _MARGIN)
+            earned = price * (here[_SURE] + centre - excess) * (1 - filters.MARGIN)
             if earned > best:
                 best = found[0] = earned
                 found[1], found[2], found[3] = box[X] + box[SIDE] / 2, box[Y] + box[SIDE] / 2, price

@@ -12,8 +12,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from exactgeo.geometry.filters import FILTERS
-from exactgeo.geometry.frame import MARGIN, Floats, Rows
+from exactgeo.geometry.filters import FILTERS, MARGIN
+from exactgeo.geometry.frame import Floats, Rows
 from exactgeo.geometry.incidence import OVER, nearest_signs
 from exactgeo.geometry.predicates import Site
 from exactgeo.numbers.algebraic import RealAlgebraic
