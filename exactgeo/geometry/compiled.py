@@ -11,7 +11,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.environment import Environment
 from numba.core.runtime.nrt import rtsys
 
 from exactgeo.geometry.filters import FILTERS
@@ -25,11 +26,29 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": False, "error_model": "nu
 _UNCOUNTED: dict[str, Any] = {"_nrt": False}  # as numba compiles its own sorting and string helpers
 
 
+class _LeanResults(CompileResultCacheImpl):
+    """Stored without the callees' empty environments, which only object mode would read.
+
+    Loading one imports its module, and those of numba's own array functions take as long as all the rest.
+    """
+
+    def reduce(self, result: Any) -> tuple[Any, ...]:
+        return tuple(map(_without_empty_environments, super().reduce(result)))
+
+
+def _without_empty_environments(part: object) -> object:
+    if type(part) is tuple and all(isinstance(item, Environment) for item in part):
+        return tuple(environment for environment in part if environment.consts)
+    return part
+
+
 class _Cache(FunctionCache):
     """Before it loads machine code, numba imports all that it could compile, and SciPy's linear algebra.
 
     That is a third of a short run. Loading needs only the runtime, and the compiler does its own imports.
     """
+
+    _impl_class = _LeanResults
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):  # these are numba's internals, so its own way remains
