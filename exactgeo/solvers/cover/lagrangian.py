@@ -24,8 +24,9 @@ from exactgeo.solvers.state.step import Quota, Record
 
 Accuracy = Callable[[float], float]  # the gap that will do, given what can be covered
 
-_SWEEPS = 10  # of the master between two pricings, at first
-_MANY_ROWS, _SWEEPS_OF_MANY = 100_000, 3  # so many no longer fit in the processor's cache
+_SWEEPS, _FEW_SWEEPS = 10, 3  # of the master between two pricings, at first
+_MANY_ROWS = 100_000  # so many no longer fit in the processor's cache
+_ROUGH = 0.001  # a relative accuracy at which the master lacks cells rather than sweeps
 _SLOW, _SLOWEST = 4, 6  # the sweeps grow every so many rounds, to so many times: late ones find few cells
 _PRICINGS = 3  # in a round, while only the cells that pricing has just found keep the bound too high
 _FEW_FACILITIES = 3  # with fewer, levelling cannot gain much
@@ -86,10 +87,8 @@ class Relaxation:
         """
         covering, master, halved_to, halved_at = self.covering, self.master, math.inf, 0
         gap = 0.0 if len(master.columns) > 1 else covering.usable * covering.fee or covering.total / 6
-        sweeps = _SWEEPS if len(covering.weight) < _MANY_ROWS else _SWEEPS_OF_MANY
         for done in range(rounds):
-            times = min(1 + done // _SLOW, _SLOWEST)
-            master.balance(max(gap / 32, accuracy(master.estimate) / 8), times * sweeps)
+            master.balance(max(gap / 32, accuracy(master.estimate) / 8), self._sweeps(done, accuracy))
             tolerance = max(gap / 8, accuracy(master.estimate) / 2)
             self._level_and_price(tolerance, goal, max(goal, master.covered + accuracy(master.covered)))
             gap = abs(self.ceiling - master.covered)
@@ -113,6 +112,12 @@ class Relaxation:
             if self.bound.value <= goal or now <= enough or fall <= _CUT_HEADWAY * way:
                 break
         return len(estimates) > 1
+
+    def _sweeps(self, rounds_done: int, accuracy: Accuracy) -> int:
+        covering, estimate = self.covering, self.master.estimate
+        is_rough = not (covering.fee or self.has_cuts) and accuracy(estimate) > _ROUGH * estimate
+        sweeps = _FEW_SWEEPS if is_rough or len(covering.weight) >= _MANY_ROWS else _SWEEPS
+        return sweeps * min(1 + rounds_done // _SLOW, _SLOWEST)
 
     def _forget_bounds(self) -> None:
         nothing = Priced(0, self.master.columns.take(np.zeros(0, np.intp)), np.zeros(4, np.int32))
