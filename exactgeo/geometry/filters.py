@@ -1,8 +1,8 @@
-"""The margin, the switch and the counters that all floating-point filters share."""
+"""The margins, the switch and the counters that all floating-point filters share."""
 
 from dataclasses import dataclass
 
-MARGIN = 2.0**-46  # docs/filters.md derives it
+MARGIN, SINGLE_MARGIN = 2.0**-46, 2.0**-21  # docs/filters.md derives them
 
 
 @dataclass

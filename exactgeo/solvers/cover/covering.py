@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from exactgeo.geometry.filters import SINGLE_MARGIN
 from exactgeo.geometry.frame import Floats, Rows
 from exactgeo.solvers.cover.columns import Columns
 from exactgeo.solvers.cover.sets import Ints
@@ -26,6 +28,12 @@ class Discs:
 
     def take(self, which: Rows) -> Discs:
         return Discs(self.subproblem, self.rows[which], self.table.take(which, axis=0))
+
+    @cached_property
+    def single_table(self) -> NDArray[np.float32]:
+        """In single precision, with outer radii that allow for all of its errors (docs/filters.md)."""
+        with np.errstate(over="ignore"):
+            return (self.table + np.array([0, 0, 0, SINGLE_MARGIN])).astype(np.float32)
 
     def cells_at(self, sites: Floats) -> Columns:
         """Floats cannot tell who meets at a tie, so there each conflict loses its least demand."""

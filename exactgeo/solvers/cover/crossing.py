@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.geometry.compiled import inlined
-from exactgeo.geometry.lanes import WIDTH, Lanes, load, only, spread, store, store_chosen, total
+from exactgeo.geometry.lanes import WIDEST, Lanes, load, only, spread, store, store_chosen, total, width
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bits = NDArray[np.uint64]
 # The discs that cross the boxes of the current path: x, y, squared outer radius, weight and index (kept only
-# while listing), with `WIDTH` places between two lists. Then each one's fate in the last box, and scratch.
+# while listing), with `WIDEST` places between two lists. Then each one's fate in the last box, and scratch.
 Room = tuple[Floats, Floats, Floats, Ints, NDArray[np.uint32], Ints, NDArray[np.uint32]]
 # Likewise the odd sets with two or more such discs, and scratch. Each set is its multiplier, its carry (1 if
 # an even number of its discs hold the box), the number of its discs that cross the box, and their places.
@@ -30,6 +30,8 @@ BOUND = 10  # on its weight
 
 INSIDE = 1 - 2.0**-30  # of a squared radius: a point nearer the circle than this is left to a tie
 SPECK = 2.0**-45
+# The same in single precision, and an amount off. Together they take twice its margin off any radius.
+_SINGLE_INSIDE = 1 - 2.0**-12, 2.0**-28
 _ONE, _EACH_BYTE = np.uint64(1), 0x0101010101010101
 _CROSSES = 1  # a disc's fate in a box. It is 0 if it misses, and 2 if it holds the box
 
@@ -37,16 +39,33 @@ _CROSSES = 1  # a disc's fate in a box. It is 0 if it misses, and 2 if it holds 
 @inlined
 def pad(room: Room, end: int) -> None:
     """Discs that miss everything fill the last lanes of a list."""
-    store(room[0], end, spread(0.0))
-    store(room[1], end, spread(0.0))
-    store(room[2], end, spread(-1.0))
-    store(room[3], end, spread(0))
+    store(room[0], end, spread(room[0], 0.0))
+    store(room[1], end, spread(room[1], 0.0))
+    store(room[2], end, spread(room[2], -1.0))
+    store(room[3], end, spread(room[3], 0))
+
+
+@inlined
+def _stride(room: Room) -> int:
+    return width(spread(room[0], 0.0))
+
+
+@inlined
+def is_single(room: Room) -> bool:
+    """Whether its floats and weights have 32 bits. The compiler knows."""
+    return _stride(room) == WIDEST
+
+
+@inlined
+def _inside(room: Room, square: Lanes) -> Lanes:
+    """The squared distance within which a site is proposed as lying in a disc."""
+    return square * _SINGLE_INSIDE[0] - _SINGLE_INSIDE[1] if is_single(room) else square * INSIDE
 
 
 @inlined
 def is_full(room: Room, here: Ints) -> bool:
     """Whether one more list as long as this, and the padding of both, might not fit."""
-    return bool(2 * (here[END] + WIDTH) - here[START] > len(room[0]))
+    return bool(2 * (here[END] + WIDEST) - here[START] > len(room[0]))
 
 
 @inlined
@@ -61,8 +80,8 @@ def _beyond(apart: Lanes, half: float) -> Lanes:
 def _narrow(room: Room, start: int, end: int, x: float, y: float, half: float) -> tuple[int, int]:
     """List the discs that cross a box after this list. Returns their end, and the weight that holds it."""
     xs, ys, squares, weights, _, fates, _ = room
-    to, sure, one = end + WIDTH, spread(0), spread(1)
-    for k in range(start, end, WIDTH):
+    to, sure, one = end + WIDEST, spread(weights, 0), spread(fates, 1)
+    for k in range(start, end, _stride(room)):
         u, v, square, weight = load(xs, k), load(ys, k), load(squares, k), load(weights, k)
         dx, dy = abs(u - x), abs(v - y)
         touches = ~(_beyond(dx, half) + _beyond(dy, half) > square)
@@ -81,7 +100,7 @@ def _narrow(room: Room, start: int, end: int, x: float, y: float, half: float) -
 @inlined
 def follow_fates(room: Room, start: int, end: int, bits: Bits) -> None:
     """After `_narrow` on this list, index the new one, and set the bits of the discs that touch the box."""
-    index, fates, to = room[4], room[5], end + WIDTH
+    index, fates, to = room[4], room[5], end + WIDEST
     for k in range(start, end):
         fate, index[to] = fates[k - start], index[k]
         word, bit = index[k] >> 6, _ONE << np.uint64(index[k] & 63)
@@ -95,7 +114,7 @@ def _reaches(room: Room, k: int, x: float, y: float, quarter: float) -> tuple[La
     a, b, c, d = u - (x - quarter), u - (x + quarter), v - (y - quarter), v - (y + quarter)
     west, east = _beyond(abs(a), quarter), _beyond(abs(b), quarter)
     south, north = _beyond(abs(c), quarter), _beyond(abs(d), quarter)
-    a, b, c, d = a * a, b * b, square * INSIDE - c * c, square * INSIDE - d * d
+    a, b, c, d = a * a, b * b, _inside(room, square) - c * c, _inside(room, square) - d * d
     return (
         ~(west + south > square), ~(east + south > square), ~(west + north > square),
         ~(east + north > square), ~(a > c), ~(b > c), ~(a > d), ~(b > d),
@@ -105,8 +124,8 @@ def _reaches(room: Room, k: int, x: float, y: float, quarter: float) -> tuple[La
 @inlined
 def _weigh(room: Room, start: int, end: int, x: float, y: float, half: float, totals: Ints) -> int:
     """The weight of the discs for each of those eight. Returns all of it."""
-    t0 = t1 = t2 = t3 = c0 = c1 = c2 = c3 = whole = spread(0)
-    for k in range(start, end, WIDTH):
+    t0 = t1 = t2 = t3 = c0 = c1 = c2 = c3 = whole = spread(room[3], 0)
+    for k in range(start, end, _stride(room)):
         at, w = _reaches(room, k, x, y, half / 2), load(room[3], k)
         t0, t1, t2, t3 = t0 + only(at[0], w), t1 + only(at[1], w), t2 + only(at[2], w), t3 + only(at[3], w)
         c0, c1, c2, c3 = c0 + only(at[4], w), c1 + only(at[5], w), c2 + only(at[6], w), c3 + only(at[7], w)
@@ -122,7 +141,7 @@ def weigh_point(room: Room, start: int, end: int, x: float, y: float) -> tuple[i
     xs, ys, squares, weights = room[0], room[1], room[2], room[3]
     weight = count = 0
     for k in range(np.uint64(start), np.uint64(end)):
-        holds = (xs[k] - x) ** 2 + (ys[k] - y) ** 2 < squares[k] * INSIDE
+        holds = (xs[k] - x) ** 2 + (ys[k] - y) ** 2 < _inside(room, squares[k])
         weight += weights[k] * holds
         count += holds
     return weight, count == end - start
@@ -132,7 +151,7 @@ def weigh_point(room: Room, start: int, end: int, x: float, y: float) -> tuple[i
 def _narrow_cuts(room: Room, cuts: Ints, here: Ints) -> int:
     """After `_narrow`, the same for the odd sets. One with a single disc left just adds to its weight."""
     weights, fates, places, start = room[3], room[5], room[6], np.uint64(here[START])
-    count, at, to, sure = np.uint64(here[END] + WIDTH), np.uint64(here[FIRST]), np.uint64(here[LAST]), 0
+    count, at, to, sure = np.uint64(here[END] + WIDEST), np.uint64(here[FIRST]), np.uint64(here[LAST]), 0
     for j in range(np.uint64(here[END]) - start):
         places[j] = count
         count += np.uint64(fates[j] & _CROSSES)
@@ -158,10 +177,11 @@ def _weigh_cuts(
 ) -> int:
     """Add the odd sets to `_weigh`'s totals, counting in the eight bytes of a word. Returns their most."""
     (cuts, words), head = cut_room, np.uint64(3)
-    for k in range(here[START], here[END], WIDTH):
-        flags = spread(0)
-        for byte, reaches in enumerate(_reaches(room, k, x, y, half / 2)):
-            flags = flags + only(reaches, spread(1 << 8 * byte))
+    for k in range(here[START], here[END], _stride(room)):
+        reaches = _reaches(room, k, x, y, half / 2)
+        flags = only(reaches[0], 0)
+        for byte, reach in enumerate(reaches):
+            flags = flags + only(reach, 1 << 8 * byte)
         store(words, k, flags)
     at, t0, t1, t2, t3, c0, c1, c2, c3, most = np.uint64(here[FIRST]), 0, 0, 0, 0, 0, 0, 0, 0, 0
     while at < np.uint64(here[LAST]):
@@ -228,7 +248,7 @@ def enter(
         if not straddles:
             sure, most, here[STRADDLES] = sure + most, 0, 0
     here[SURE] += sure
-    here[START], here[END], crossing = end + WIDTH, kept, kept - end - WIDTH
+    here[START], here[END], crossing = end + WIDEST, kept, kept - end - WIDEST
     here[STALE] = here[STALE] + 1 if crossing == end - start else 0
     most += here[SURE] + _weigh(room, here[START], kept, x, y, half, totals)
     if here[FIRST] < here[LAST]:

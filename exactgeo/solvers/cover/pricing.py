@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactgeo.geometry.filters import FILTERS
 from exactgeo.geometry.frame import Floats, Rows
@@ -23,7 +25,8 @@ Weigh = Callable[[Rows], int]
 
 NO_RECTANGLES, NO_BONUSES = np.zeros((0, 4)), np.zeros(0, np.int64)
 
-_FIRST_CAPACITY, _LARGEST_TREE = 2**16, 2**22  # boxes that are split; the checker's limit is 2**24 letters
+_MANY_DISCS = 2000  # with fewer, the lists are too short to gain from single precision
+_CAPACITIES = 2**16, 2**19, 2**22  # boxes that are split; the checker's limit is 2**24 letters
 _CALL_WORK, _TIE_WORK, _TEST_WORK = 100_000, 10_000, 2  # nanoseconds
 
 
@@ -58,20 +61,22 @@ def price(
     cuts: Cuts = NO_CUTS,
 ) -> Priced:
     """Finds the `most` heaviest of the best cells in each square of about the side `tile`."""
-    subproblem, capacity, in_force = discs.subproblem, _FIRST_CAPACITY, bonuses != 0
-    while True:
+    subproblem, in_force = discs.subproblem, bonuses != 0
+    for table, weights, shift, capacity in _attempts(discs, weight, cuts, bonuses):
         heaviest, found, ties, tie_weights, tree, tests = quadtree.heaviest(
-            discs.table, weight, (cuts.sets.starts, cuts.sets.members), cuts.multipliers, subproblem.border,
-            rectangles[in_force], bonuses[in_force], level, tolerance, int(-np.log2(tile)), capacity,
-            subproblem.deadline.interrupted,
+            table, weights, (cuts.sets.starts, cuts.sets.members), cuts.multipliers >> shift,
+            subproblem.border, rectangles[in_force], bonuses[in_force] >> shift, level >> shift,
+            tolerance >> shift, int(-np.log2(tile)), capacity, subproblem.deadline.interrupted,
         )  # fmt: skip
         subproblem.deadline.check()
         FILTERS.float_tests += tests
-        subproblem.spend(_CALL_WORK + _TEST_WORK * tests)
-        if heaviest >= 0:
+        subproblem.spend(_CALL_WORK + _TEST_WORK * tests * table.itemsize // 8)
+        heaviest, tie_weights = heaviest << shift, tie_weights << shift
+        is_blurred = table is not discs.table and (tie_weights > max(heaviest, level + tolerance)).any()
+        if heaviest >= 0 and not is_blurred:
             break
-        if (capacity := capacity * 8) > _LARGEST_TREE:
-            raise TooLarge
+    else:
+        raise TooLarge
     sites = np.ascontiguousarray(found[np.argsort(-found[:, 3], kind="stable")[:most], :3])
     priced = Priced(heaviest, discs.cells_at(sites), tree)
 
@@ -80,6 +85,22 @@ def price(
 
     _split_ties(priced, discs, weigh, level, tolerance, ties, tie_weights)
     return priced
+
+
+def _attempts(
+    discs: Discs, weight: Ints, cuts: Cuts, bonuses: Ints
+) -> Iterator[tuple[NDArray[Any], NDArray[Any], int, int]]:
+    """The discs, their weights in a unit of 2**shift, that shift, and a capacity.
+
+    Coarse weights fit 32 bits exactly, and single precision is twice as fast.
+    """
+    if len(weight) >= _MANY_DISCS:
+        total = int(weight.sum()) + int(cuts.multipliers @ cuts.sets.sizes)
+        shift = max(total.bit_length() - 31, 0)
+        if not any(np.bitwise_or.reduce(values) % 2**shift for values in (weight, cuts.multipliers, bonuses)):
+            yield discs.single_table, (weight >> shift).astype(np.int32), shift, _CAPACITIES[0]
+    for capacity in _CAPACITIES:
+        yield discs.table, weight, 0, capacity
 
 
 def _split_ties(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactgeo.geometry.compiled import compiled, inlined
-from exactgeo.geometry.lanes import WIDTH
+from exactgeo.geometry.lanes import WIDEST
 from exactgeo.solvers.cover import crossing
 from exactgeo.solvers.cover.crossing import BOUND, DEPTH, END, LAST, NODE, SLOT, SPECK, START, STRADDLES, SURE
 from exactgeo.solvers.cover.surveying import ALLOWED, BARRED, Border, survey
@@ -21,6 +21,7 @@ Slots = NDArray[np.int32]
 Family = tuple[Ints, NDArray[np.uint32]]
 
 _DEEPEST = 40  # corners of finer boxes would come too near the filter's margin
+_DEEPEST_SINGLE = 17  # likewise in single precision
 _STACK = 4 * _DEEPEST + 8
 _MOST_SITES = 4096
 
@@ -47,9 +48,9 @@ def _start(
     discs: Floats, weight: Ints, is_wanted: NDArray[np.bool_], border: Border, capacity: int
 ) -> tuple[crossing.Room, Floats, Ints, Slots]:
     """The root box, with the discs that are wanted. Untouched pages cost no memory."""
-    size = min((_DEEPEST + 2) * len(discs), 4 * len(discs) + capacity) + (_DEEPEST + 4) * WIDTH
-    xs, ys, squares, weights = np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.int64)
-    index, count = np.empty(size, np.uint32), 0
+    size = min((_DEEPEST + 2) * len(discs), 4 * len(discs) + capacity) + (_DEEPEST + 4) * WIDEST
+    xs, ys, squares = np.empty(size, discs.dtype), np.empty(size, discs.dtype), np.empty(size, discs.dtype)
+    weights, index, count = np.empty(size, weight.dtype), np.empty(size, np.uint32), 0
     for j in range(len(discs)):
         xs[count], ys[count], squares[count] = discs[j, 0], discs[j, 1], discs[j, 3] * discs[j, 3]
         weights[count], index[count] = weight[j], j
@@ -58,7 +59,7 @@ def _start(
     centres[0, 0], centres[0, 1] = 0.5, 0.5
     state[0, END], state[0, STRADDLES], state[0, BOUND] = count, 1, 1 << 62
     state[0, NODE] = 0 if len(border[2]) else ALLOWED
-    room = xs, ys, squares, weights, index, np.empty(count + WIDTH, np.int64), np.empty(count, np.uint32)
+    room = xs, ys, squares, weights, index, np.empty(count + WIDEST, weight.dtype), np.empty(count, np.uint32)
     crossing.pad(room, count)
     return room, centres, state, np.empty(4 * capacity, np.int32)
 
@@ -102,7 +103,7 @@ def heaviest(
 
     Returns the bound, which leaves out the ties (-1 if the tree outgrew `capacity`); the sites, with their
     weights in a fourth column; the sites of the ties, and their weights; the tree, where -1 - i marks tie i;
-    and the number of tests made.
+    and the number of tests made. Discs and weights may both have 32 bits.
     """
     is_wanted, entries, last = _with_cuts(weight, odd_sets, multipliers)
     room, centres, state, slots = _start(discs, weight, is_wanted, border, capacity)
@@ -145,7 +146,7 @@ def heaviest(
                 best, sites[found, 3] = max(best, best_nearby), best_nearby
         if most <= best_nearby:
             bound = max(bound, most)
-        elif depth == _DEEPEST or (
+        elif depth == (_DEEPEST_SINGLE if crossing.is_single(room) else _DEEPEST) or (
             not here[STRADDLES] and needs_conflicts(room, here, half, border, segment)
         ):
             ties[tied, 0], ties[tied, 1], ties[tied, 2], tie_weights[tied] = x, y, half, most
