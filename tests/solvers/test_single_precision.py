@@ -53,7 +53,7 @@ def test_a_proposed_site_weighs_what_it_is_said_to(size):
 )
 def test_weights_are_cut_to_32_bits_only_if_nothing_is_lost(values, shift, monkeypatch):
     def first_attempt(weight):
-        return next(pricing._attempts(discs, weight, NO_CUTS, pricing.NO_BONUSES))
+        return next(pricing._attempts(discs, weight, NO_CUTS, pricing.NO_BONUSES, 2**50))
 
     monkeypatch.setattr(pricing, "_MANY_DISCS", 0)
     discs, weight = SimpleNamespace(table="double", single_table="single"), np.array(values)
@@ -66,6 +66,7 @@ def assert_same_proof_is_reached(market, m, question, monkeypatch):
     expected, sizes, heaviest = eg.solve(market, m, jobs=1, **question), set(), quadtree.heaviest
     with monkeypatch.context() as patch:
         patch.setattr(pricing, "_MANY_DISCS", 0)
+        patch.setattr(pricing, "_BLUR", 0)
         patch.setattr(quadtree, "heaviest", lambda *given: sizes.add(given[0].itemsize) or heaviest(*given))
         result = eg.solve(market, m, jobs=1, certificate=True, **question)
     assert result.status == "optimal"

@@ -26,6 +26,7 @@ Weigh = Callable[[Rows], int]
 NO_RECTANGLES, NO_BONUSES = np.zeros((0, 4)), np.zeros(0, np.int64)
 
 _MANY_DISCS = 2000  # with fewer, the lists are too short to gain from single precision
+_BLUR = 1  # disc of mean weight. With less tolerance, single precision mostly fails to tell cells apart
 _CAPACITIES = 2**16, 2**19, 2**22  # boxes that are split; the checker's limit is 2**24 letters
 _CALL_WORK, _TIE_WORK, _TEST_WORK = 100_000, 10_000, 2  # nanoseconds
 
@@ -62,7 +63,7 @@ def price(
 ) -> Priced:
     """Finds the `most` heaviest of the best cells in each square of about the side `tile`."""
     subproblem, in_force = discs.subproblem, bonuses != 0
-    for table, weights, shift, capacity in _attempts(discs, weight, cuts, bonuses):
+    for table, weights, shift, capacity in _attempts(discs, weight, cuts, bonuses, tolerance):
         heaviest, found, ties, tie_weights, tree, tests = quadtree.heaviest(
             table, weights, (cuts.sets.starts, cuts.sets.members), cuts.multipliers >> shift,
             subproblem.border, rectangles[in_force], bonuses[in_force] >> shift, level >> shift,
@@ -88,14 +89,14 @@ def price(
 
 
 def _attempts(
-    discs: Discs, weight: Ints, cuts: Cuts, bonuses: Ints
+    discs: Discs, weight: Ints, cuts: Cuts, bonuses: Ints, tolerance: int
 ) -> Iterator[tuple[NDArray[Any], NDArray[Any], int, int]]:
     """The discs, their weights in a unit of 2**shift, that shift, and a capacity.
 
     Coarse weights fit 32 bits exactly, and single precision is twice as fast.
     """
-    if len(weight) >= _MANY_DISCS:
-        total = int(weight.sum()) + int(cuts.multipliers @ cuts.sets.sizes)
+    total = int(weight.sum()) + int(cuts.multipliers @ cuts.sets.sizes)
+    if len(weight) >= _MANY_DISCS and tolerance * len(weight) >= _BLUR * total:
         shift = max(total.bit_length() - 31, 0)
         if not any(np.bitwise_or.reduce(values) % 2**shift for values in (weight, cuts.multipliers, bonuses)):
             yield discs.single_table, (weight >> shift).astype(np.int32), shift, _CAPACITIES[0]
