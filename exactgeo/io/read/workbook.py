@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import io
 import logging
 import warnings
@@ -109,10 +110,13 @@ def _load(
         names = [
             sheet.name for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet
         ]
+        # From version 0.12, it warns unless told whether to load merged cells.
+        known = inspect.signature(book.get_sheet_by_name).parameters
+        options = {"load_merged_cells": False} if "load_merged_cells" in known else {}
         return {
             name: _sparse_rows(data, source, name, surveys[name])
             if surveys.get(name, Survey()).is_sparse
-            else book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            else book.get_sheet_by_name(name, **options).to_python(skip_empty_area=False)
             for name in (names if wanted is None else [part_called(str(wanted), names, "sheet", source)])
         }
     except calamine.CalamineError as error:
