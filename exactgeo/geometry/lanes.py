@@ -134,9 +134,10 @@ def _magnitude(builder: ir.IRBuilder, floats: ir.Value) -> ir.Value:
 
 
 def _arithmetic(name: str) -> Emitter:
-    return lambda builder, a, b: getattr(builder, name if a.type.element in (_I32, _I64) else "f" + name)(
-        a, b
-    )
+    def emit(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+        return getattr(builder, name if isinstance(a.type.element, ir.IntType) else "f" + name)(a, b)
+
+    return emit
 
 
 def _comparison(sign: str) -> Emitter:

@@ -85,7 +85,8 @@ def _narrow(room: Room, start: int, end: int, x: float, y: float, half: float) -
         u, v, square, weight = load(xs, k), load(ys, k), load(squares, k), load(weights, k)
         dx, dy = abs(u - x), abs(v - y)
         touches = ~(_beyond(dx, half) + _beyond(dy, half) > square)
-        holds = (dx + half) * (dx + half) + (dy + half) * (dy + half) < square
+        farthest = (dx + half) * (dx + half) + (dy + half) * (dy + half)
+        holds = farthest < (_inside(room, square) if is_single(room) else square)
         crosses = touches & ~holds
         store(fates, k - start, only(touches, one) + only(holds, one))
         store_chosen(xs, to, crosses, u)
