@@ -12,9 +12,8 @@ from exactgeo.geometry.lanes import load, only, spread, store, store_chosen, tot
 
 def every_operation(floats, whole, kept_floats, kept_whole, results):
     count, sums, others = 0, spread(whole, 0), 0
-    for k in range(
-        1, len(floats) - width(sums), width(sums)
-    ):  # from an odd place, since none need be aligned
+    # From an odd place, since none need be aligned.
+    for k in range(1, len(floats) - width(sums), width(sums)):
         a, b, weights = load(floats, k), load(floats, k + 1), load(whole, k)
         chosen = ~(a < 0.0) & ~(abs(b) * b - a + 0.1 > spread(floats, 9.0))
         store(results, k, only(chosen, a * 0.3 + b) - abs(a))
@@ -31,7 +30,8 @@ def outcome(function, bits):
     kind = np.finfo(f"float{bits}")
     odd = random.choice([np.nan, np.inf, -np.inf, -0.0, kind.smallest_subnormal, kind.max, 4.0], 200)
     floats = np.append(signs * random.random(len(signs)), odd).astype(kind.dtype)
-    whole = random.integers(-(2 ** (bits - 12)), 2 ** (bits - 12), len(floats), f"int{bits}")
+    most = {32: 2**20, 64: 2**55}[bits]
+    whole = random.integers(-most, most, len(floats), f"int{bits}")
     kept_floats, kept_whole, results = np.zeros_like(floats), np.zeros_like(whole), np.zeros_like(floats)
     with np.errstate(all="ignore"):
         count, weight = function(floats, whole, kept_floats, kept_whole, results)
@@ -41,7 +41,8 @@ def outcome(function, bits):
 @pytest.mark.parametrize("bits", [32, 64])
 def test_compiled_lanes_do_what_their_python_says(bits):
     expected = outcome(every_operation, bits)
-    assert 0.2 < expected[0] / len(expected[-1]) < 0.8
+    fewest, most = {32: (500, 1700), 64: (50, 200)}[bits]
+    assert fewest < expected[0] < most
     np.testing.assert_equal(outcome(numba.njit(every_operation), bits), expected)
 
 

@@ -67,11 +67,7 @@ def test_a_workbook_holds_ids_as_text(named, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
     assert book.sheetnames == ["customers", "facilities", "summary"]
     assert {cell.data_type for cell in book["customers"]["A"]} == {"s"}
-    rows = (
-        CalamineWorkbook.from_path(tmp_path / "out.xlsx")
-        .get_sheet_by_index(0, load_merged_cells=False)
-        .to_python()
-    )
+    rows = CalamineWorkbook.from_path(tmp_path / "out.xlsx").get_sheet_by_index(0).to_python()
     assert [row[0] for row in rows[1:]] == IDS
 
 
