@@ -29,9 +29,9 @@ STALE, STRADDLES = 8, 9  # the levels since a disc was decided, and whether a re
 BOUND = 10  # on its weight
 
 INSIDE = 1 - 2.0**-30  # of a squared radius: a point nearer the circle than this is left to a tie
-SPECK = 2.0**-45
 # The same in single precision, and an amount off. Together they take twice its margin off any radius.
 _SINGLE_INSIDE = 1 - 2.0**-12, 2.0**-28
+SPECK = 2.0**-45
 _ONE, _EACH_BYTE = np.uint64(1), 0x0101010101010101
 _CROSSES = 1  # a disc's fate in a box. It is 0 if it misses, and 2 if it holds the box
 

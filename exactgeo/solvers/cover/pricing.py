@@ -95,10 +95,11 @@ def _attempts(
 
     Coarse weights fit 32 bits exactly, and single precision is twice as fast.
     """
-    total = int(weight.sum()) + int(cuts.multipliers @ cuts.sets.sizes)
-    if len(weight) >= _MANY_DISCS and tolerance * len(weight) >= _BLUR * total:
+    if len(weight) >= _MANY_DISCS:
+        total = int(weight.sum()) + int(cuts.multipliers @ cuts.sets.sizes)
         shift = max(total.bit_length() - 31, 0)
-        if not any(np.bitwise_or.reduce(values) % 2**shift for values in (weight, cuts.multipliers, bonuses)):
+        lost = (np.bitwise_or.reduce(values) % 2**shift for values in (weight, cuts.multipliers, bonuses))
+        if tolerance * len(weight) >= _BLUR * total and not any(lost):
             yield discs.single_table, (weight >> shift).astype(np.int32), shift, _CAPACITIES[0]
     for capacity in _CAPACITIES:
         yield discs.table, weight, 0, capacity
